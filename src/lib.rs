@@ -1,0 +1,7 @@
+//! A method-of-moments electromagnetic solver for MPI clusters.
+
+mod error;
+mod job;
+mod math;
+mod mesh;
+mod results;
