@@ -1,5 +1,7 @@
 //! Vectors, constants, quadrature, special functions and SIMD lanes.
 
+pub mod mie;
+
 pub use glam::DVec3 as Vec3;
 pub use num_complex::{Complex32 as C32, Complex64 as C64};
 
