@@ -1,0 +1,57 @@
+//! The surfaces of a job, in metres.
+
+use std::path::PathBuf;
+
+use glam::DAffine3;
+
+/// One surface. A `[[part]]` with `repeat` gives one of these for each copy.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Part {
+    pub name: String,
+    pub geometry: Geometry,
+    /// From the geometry's own coordinates to metres: unit, then scale, rotation and move.
+    pub transform: DAffine3,
+}
+
+/// Where a part's triangles come from.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Geometry {
+    File {
+        /// Already joined to the job's folder.
+        path: PathBuf,
+    },
+    Shape {
+        shape: Shape,
+        /// Mean edge length in the shape's own coordinates, before the part's transform.
+        edge: f64,
+        /// The job named no `edge`, so the mesh may be finer where curvature needs it.
+        edge_is_default: bool,
+    },
+}
+
+/// A built-in surface; sizes in metres.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Shape {
+    Sphere {
+        radius: f64,
+    },
+    /// Closed, along z.
+    Cylinder {
+        radius: f64,
+        height: f64,
+    },
+    /// In z = 0. `cells` replaces the edge length.
+    Plate {
+        size: [f64; 2],
+        cells: Option<[usize; 2]>,
+    },
+    Box {
+        size: [f64; 3],
+    },
+    Almond {
+        length: f64,
+    },
+    Ogive,
+    DoubleOgive,
+    ConeSphere,
+}
