@@ -1,6 +1,11 @@
 //! Vectors, constants, quadrature, special functions and SIMD lanes.
 
+pub mod elementary;
+pub mod lane_algebra;
+pub mod lanes;
 pub mod mie;
+pub mod quadrature;
+pub mod sphere;
 
 pub use glam::DVec3 as Vec3;
 pub use num_complex::{Complex32 as C32, Complex64 as C64};

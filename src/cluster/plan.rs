@@ -1,0 +1,123 @@
+//! An exchange that is planned once and repeated in every product.
+
+use std::ops::Range;
+
+use bytemuck::Pod;
+
+use super::Cluster;
+
+/// A rank's wish for a copy of `length` values that start at `start` in `owner`'s array.
+#[derive(Clone, Copy)]
+pub struct Wish {
+    pub owner: usize,
+    pub start: usize,
+    pub length: usize,
+}
+
+/// What one partner exchanges with this rank.
+struct Route {
+    rank: usize,
+    runs: Vec<Range<usize>>,
+}
+
+impl Route {
+    fn length(&self) -> usize {
+        self.runs.iter().map(Range::len).sum()
+    }
+}
+
+/// Fills a halo array, in the order of the wishes, from the arrays of the owners.
+pub struct Plan {
+    /// Runs of the owned array that others wish for.
+    owned: Vec<Route>,
+    /// Runs of the halo array, by their owner.
+    halo: Vec<Route>,
+    halo_length: usize,
+}
+
+impl Plan {
+    /// Collective.
+    pub fn new(cluster: &Cluster, wishes: impl IntoIterator<Item = Wish>) -> Self {
+        let mut asked: Vec<Vec<[usize; 2]>> = vec![Vec::new(); cluster.size()];
+        let mut landing: Vec<Vec<[usize; 2]>> = asked.clone();
+        let mut halo_length = 0;
+        for wish in wishes {
+            append(&mut asked[wish.owner], wish.start, wish.length);
+            append(&mut landing[wish.owner], halo_length, wish.length);
+            halo_length += wish.length;
+        }
+        let asked: Vec<&[[usize; 2]]> = asked.iter().map(Vec::as_slice).collect();
+        Self { owned: routes(cluster.all_to_all(&asked)), halo: routes(landing), halo_length }
+    }
+
+    pub fn halo_length(&self) -> usize {
+        self.halo_length
+    }
+
+    /// Copies owned values into the halos that wish for them, while `meanwhile` works.
+    pub fn fetch<T: Pod>(
+        &self,
+        cluster: &Cluster,
+        owned: &[T],
+        halo: &mut [T],
+        meanwhile: impl FnOnce(&mut dyn FnMut()),
+    ) {
+        let copy = |place: &mut [T], values: &[T]| place.copy_from_slice(values);
+        carry(cluster, (&self.owned, owned), (&self.halo, halo), copy, meanwhile);
+    }
+
+    /// The transpose of [`Plan::fetch`]: hands halo values to their owners, who `add` them.
+    pub fn deliver<T: Pod>(
+        &self,
+        cluster: &Cluster,
+        halo: &[T],
+        owned: &mut [T],
+        add: impl Fn(&mut [T], &[T]),
+    ) {
+        carry(cluster, (&self.halo, halo), (&self.owned, owned), add, |_| ());
+    }
+}
+
+fn append(runs: &mut Vec<[usize; 2]>, start: usize, length: usize) {
+    match runs.last_mut() {
+        Some([_, end]) if *end == start => *end += length,
+        _ => runs.push([start, start + length]),
+    }
+}
+
+fn routes(runs_by_rank: Vec<Vec<[usize; 2]>>) -> Vec<Route> {
+    let partners = runs_by_rank.into_iter().enumerate().filter(|(_, runs)| !runs.is_empty());
+    partners
+        .map(|(rank, runs)| Route { rank, runs: runs.iter().map(|run| run[0]..run[1]).collect() })
+        .collect()
+}
+
+fn carry<T: Pod>(
+    cluster: &Cluster,
+    (sends, source): (&[Route], &[T]),
+    (receives, target): (&[Route], &mut [T]),
+    land: impl Fn(&mut [T], &[T]),
+    meanwhile: impl FnOnce(&mut dyn FnMut()),
+) {
+    let pack = |route: &Route| {
+        let mut parcel = Vec::with_capacity(route.length());
+        route.runs.iter().for_each(|run| parcel.extend_from_slice(&source[run.clone()]));
+        parcel
+    };
+    let outgoing: Vec<Vec<T>> = sends.iter().map(pack).collect();
+    let mut incoming: Vec<Vec<T>> =
+        receives.iter().map(|route| vec![T::zeroed(); route.length()]).collect();
+    cluster.exchange(
+        sends.iter().zip(&outgoing).map(|(route, parcel)| (route.rank, &parcel[..])).collect(),
+        receives.iter().zip(&mut incoming).map(|(route, parcel)| (route.rank, &mut parcel[..])).collect(),
+        meanwhile,
+    );
+    for (route, parcel) in receives.iter().zip(&incoming) {
+        let mut rest = &parcel[..];
+        for run in &route.runs {
+            let (values, later) = rest.split_at(run.len());
+            land(&mut target[run.clone()], values);
+            rest = later;
+        }
+    }
+}
