@@ -1,1 +1,19 @@
-//! results
+//! The result file: what it holds, how it is written, and how tables come out of it.
+
+mod datasets;
+mod destination;
+mod export;
+mod layout;
+mod reader;
+mod store;
+mod tables;
+#[cfg(test)]
+mod tests;
+
+pub use destination::check_writable;
+pub use export::export;
+pub use layout::{Directions, FieldPoints, FieldValues, Layout, MeshArrays, Solution, Wave};
+pub use store::write;
+
+/// The root attribute `format`. It rises when a reader of the old layout would misread the new.
+const FORMAT: i64 = 1;

@@ -1,0 +1,102 @@
+//! The contents of a result as plain data.
+
+use crate::math::{C64, Vec3};
+
+/// What a job asks for: the part of a result that is the same at every frequency.
+#[derive(Debug, Clone, Default)]
+pub struct Layout {
+    /// The job as TOML, every default filled in.
+    pub job: String,
+    pub monostatic: Option<Directions>,
+    pub bistatic: Option<Directions>,
+    pub fields: Vec<FieldPoints>,
+    /// The wave whose currents are stored. They lie on the triangles of `mesh`, so it is needed.
+    pub currents: Option<Wave>,
+    pub mesh: Option<MeshArrays>,
+}
+
+/// Where a far field is sampled, in degrees.
+#[derive(Debug, Clone, Default)]
+pub struct Directions {
+    pub theta: Vec<f64>,
+    pub phi: Vec<f64>,
+    /// `theta[i]` and `phi[i]` are pairs, stored along the θ axis; the φ axis has length 1.
+    pub listed: bool,
+    /// The transmitted polarisations.
+    pub polarizations: Vec<&'static str>,
+    /// Where a bistatic wave comes from: θ, φ.
+    pub from: Option<[f64; 2]>,
+    /// A monostatic receiver's angle from its transmitter: Δθ, Δφ.
+    pub offset: Option<[f64; 2]>,
+}
+
+/// Plane waves from one direction.
+#[derive(Debug, Clone, Default)]
+pub struct Wave {
+    /// θ, φ in degrees.
+    pub from: [f64; 2],
+    pub polarizations: Vec<&'static str>,
+}
+
+/// Where E and H are sampled.
+#[derive(Debug, Clone, Default)]
+pub struct FieldPoints {
+    pub points: Vec<Vec3>,
+    /// Components are r, θ, φ instead of x, y, z.
+    pub spherical: bool,
+    /// The incident wave is included.
+    pub total: bool,
+    pub wave: Wave,
+}
+
+/// The surface that was solved, in metres.
+#[derive(Debug, Clone, Default)]
+pub struct MeshArrays {
+    pub vertices: Vec<Vec3>,
+    pub triangles: Vec<[u32; 3]>,
+    /// For each triangle, an index into `part_names`.
+    pub part_of: Vec<u32>,
+    pub part_names: Vec<String>,
+}
+
+/// The answer at one frequency. Arrays are row-major.
+#[derive(Debug, Clone, Default)]
+pub struct Solution {
+    /// Hz
+    pub frequency: f64,
+    pub unknowns: u64,
+    /// Right-hand sides really solved.
+    pub solves: u64,
+    /// Products with the matrix, all solves together.
+    pub iterations: u64,
+    /// The worst true relative residual.
+    pub residual: f64,
+    pub converged: bool,
+    pub method: &'static str,
+    pub equation: &'static str,
+    pub preconditioner: &'static str,
+    pub levels: u64,
+    /// Side of the smallest cubes, in metres.
+    pub cube: f64,
+    /// Relative error of sampled rows of the fast product against direct integration.
+    pub product_error: f64,
+    pub bytes_sent: u64,
+    /// Time in each stage, and `total`. A stage that is left out took no time.
+    pub seconds: Vec<(&'static str, f64)>,
+    /// Far-field amplitude in volts: θ, φ, rx, tx.
+    pub monostatic: Vec<C64>,
+    /// Far-field amplitude in volts: θ, φ, rx, tx.
+    pub bistatic: Vec<C64>,
+    pub fields: Vec<FieldValues>,
+    /// A/m at the centroids: polarisation, triangle, xyz.
+    pub currents: Vec<C64>,
+    /// For a lone sphere, the relative L2 error of a table against the exact series.
+    pub series_errors: Vec<(String, f64)>,
+}
+
+/// E in V/m and H in A/m: polarisation, point, component.
+#[derive(Debug, Clone, Default)]
+pub struct FieldValues {
+    pub e: Vec<C64>,
+    pub h: Vec<C64>,
+}

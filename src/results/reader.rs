@@ -1,0 +1,120 @@
+//! Reads a result file, trusting none of its shapes.
+
+use std::fmt::Display;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use hdf5::types::VarLenUnicode;
+use hdf5::{File, H5Type};
+
+use super::FORMAT;
+use crate::error::{Error, Result};
+
+/// An open result of a known format. Whatever is wrong with it is bad input.
+pub struct Reader {
+    file: File,
+    path: PathBuf,
+}
+
+impl Reader {
+    pub fn open(path: &Path) -> Result<Self> {
+        let refuse =
+            |reason: &str| Error::Input(format!("cannot read {}: {reason}", path.display()));
+        let metadata = fs::metadata(path).map_err(|error| refuse(&error.to_string()))?;
+        if !metadata.is_file() {
+            return Err(refuse("it is not an ordinary file"));
+        }
+        if path.to_str().is_none() {
+            return Err(refuse("the path is not valid UTF-8"));
+        }
+        // HDF5 would not tell a forbidden file from a foreign one.
+        fs::File::open(path).map_err(|error| refuse(&error.to_string()))?;
+        // A result never changes in place, so it needs no lock.
+        let file = File::with_options()
+            .with_fapl(|access| access.file_locking(false))
+            .open(path)
+            .map_err(|_| refuse("it is not an HDF5 file, or it is cut short or damaged"))?;
+        match file.attr("format").and_then(|format| format.read_scalar()) {
+            Ok(FORMAT) => {
+                let path = path.to_owned();
+                Ok(Self { file, path })
+            }
+            Ok(newer) if newer > FORMAT => Err(refuse(&format!(
+                "it has format {newer} and this version reads format {FORMAT}; use a newer skinwave"
+            ))),
+            _ => Err(refuse("it is HDF5, but not a skinwave result")),
+        }
+    }
+
+    /// Whether the root or one of its groups holds `name`. A damaged group is an error, not a no.
+    pub fn holds(&self, group: &str, name: &str) -> Result<bool> {
+        Ok(self.members(group)?.iter().any(|member| member == name))
+    }
+
+    pub fn members(&self, group: &str) -> Result<Vec<String>> {
+        let names = self.file.group(group).and_then(|g| g.member_names());
+        names.map_err(|_| self.unreadable(group))
+    }
+
+    /// A dataset of exactly this shape, row-major.
+    pub fn array<T: H5Type>(&self, name: &str, shape: &[usize]) -> Result<Vec<T>> {
+        let dataset = self.file.dataset(name).map_err(|_| self.unreadable(name))?;
+        let found = dataset.shape();
+        if found != shape {
+            return Err(self.damaged(format!("{name} has the shape {found:?}, not {shape:?}")));
+        }
+        let count = shape.iter().try_fold(1_usize, |n, &m| n.checked_mul(m));
+        if count == Some(0) {
+            return Ok(Vec::new());
+        }
+        if dataset.storage_size() == 0 {
+            return Err(self.damaged(format!("{name} holds no values")));
+        }
+        if count.is_none_or(|count| Vec::<T>::new().try_reserve_exact(count).is_err()) {
+            let path = self.path.display();
+            return Err(Error::Input(format!(
+                "{name} in {path} does not fit in memory"
+            )));
+        }
+        dataset.read_raw().map_err(|_| self.unreadable(name))
+    }
+
+    /// The length of a dataset's first axis.
+    pub fn length(&self, name: &str) -> Result<usize> {
+        let dataset = self.file.dataset(name).map_err(|_| self.unreadable(name))?;
+        let length = dataset.shape().first().copied();
+        length.ok_or_else(|| self.unreadable(name))
+    }
+
+    /// A dataset with one axis of any length.
+    pub fn list<T: H5Type>(&self, name: &str) -> Result<Vec<T>> {
+        self.array(name, &[self.length(name)?])
+    }
+
+    pub fn names(&self, name: &str, length: usize) -> Result<Vec<String>> {
+        let names = self.array(name, &[length])?;
+        Ok(names.iter().map(decode).collect())
+    }
+
+    pub fn attribute<T: H5Type>(&self, group: &str, name: &str) -> Result<T> {
+        let value = (self.file.group(group)).and_then(|g| g.attr(name)?.read_scalar());
+        value.map_err(|_| self.unreadable(&format!("the attribute {name} of {group}")))
+    }
+
+    pub fn text_attribute(&self, group: &str, name: &str) -> Result<String> {
+        Ok(decode(&self.attribute(group, name)?))
+    }
+
+    pub fn damaged(&self, reason: impl Display) -> Error {
+        Error::Input(format!("{} is damaged: {reason}", self.path.display()))
+    }
+
+    fn unreadable(&self, name: &str) -> Error {
+        self.damaged(format!("{name} is missing or unreadable"))
+    }
+}
+
+/// HDF5 does not check that a UTF-8 string is one.
+fn decode(text: &VarLenUnicode) -> String {
+    String::from_utf8_lossy(text.as_bytes()).into_owned()
+}

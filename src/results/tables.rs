@@ -1,0 +1,267 @@
+//! The arrays of a result as tidy tables: one row for each sample, one column for each quantity.
+
+use super::reader::Reader;
+use crate::error::Result;
+use crate::math::C64;
+
+/// Stands for the decibels of zero, as in NEC's tables: spreadsheets have no −∞.
+const DECIBEL_FLOOR: f64 = -999.99;
+
+#[derive(Clone, Copy)]
+pub enum Cell<'a> {
+    Real(f64),
+    Count(u64),
+    Text(&'a str),
+}
+
+enum Values {
+    Reals(Vec<f64>),
+    Counts(Vec<u64>),
+    Texts(Vec<String>),
+}
+
+/// Row r holds value (r / `repeat`) mod length, so an axis is kept once however often it recurs.
+struct Column {
+    heading: String,
+    repeat: usize,
+    values: Values,
+}
+
+impl Column {
+    fn cell(&self, row: usize) -> Cell<'_> {
+        let step = row / self.repeat;
+        match &self.values {
+            Values::Reals(values) => Cell::Real(values[step % values.len()]),
+            Values::Counts(values) => Cell::Count(values[step % values.len()]),
+            Values::Texts(values) => Cell::Text(&values[step % values.len()]),
+        }
+    }
+}
+
+/// Rows run through a row-major array whose first axis is the frequency.
+pub struct Table {
+    shape: Vec<usize>,
+    columns: Vec<Column>,
+}
+
+impl Table {
+    /// Reads one of the tables that [`available`] names.
+    pub fn read(result: &Reader, name: &str) -> Result<Self> {
+        let mut table = match name {
+            "monostatic" | "bistatic" => far_field(result, name),
+            "currents" => currents(result),
+            "solver" => solver(result),
+            _ => field(result, name),
+        }?;
+        let converged = result.array::<bool>("solver/converged", &table.shape[..1])?;
+        let flags = converged.into_iter().map(u64::from).collect();
+        table.along(0, "converged", Values::Counts(flags));
+        Ok(table)
+    }
+
+    pub fn headings(&self) -> impl Iterator<Item = &str> {
+        self.columns.iter().map(|column| column.heading.as_str())
+    }
+
+    pub fn rows(&self) -> usize {
+        size(&self.shape)
+    }
+
+    pub fn row(&self, row: usize) -> impl Iterator<Item = Cell<'_>> {
+        self.columns.iter().map(move |column| column.cell(row))
+    }
+
+    /// A table over the frequency and the `inner` axes.
+    fn new(result: &Reader, inner: &[usize]) -> Result<Self> {
+        let frequency = result.list("frequency")?;
+        let mut table = Self {
+            shape: [&[frequency.len()], inner].concat(),
+            columns: Vec::new(),
+        };
+        table.along(0, "frequency_hz", Values::Reals(frequency));
+        Ok(table)
+    }
+
+    /// Adds a column that has one value for each place along `axis`.
+    fn along(&mut self, axis: usize, heading: &str, values: Values) {
+        self.push(heading, size(&self.shape[axis + 1..]), values);
+    }
+
+    /// Adds a column that has one value for each row.
+    fn each_row(&mut self, heading: &str, values: impl Iterator<Item = f64>) {
+        self.push(heading, 1, Values::Reals(values.collect()));
+    }
+
+    fn push(&mut self, heading: &str, repeat: usize, values: Values) {
+        self.columns.push(Column {
+            heading: heading.to_owned(),
+            repeat,
+            values,
+        });
+    }
+
+    /// Adds the coordinates of the points that lie along the last axis.
+    fn add_points(&mut self, result: &Reader, dataset: &str) -> Result<()> {
+        let axis = self.shape.len() - 1;
+        let points = result.array::<f64>(dataset, &[self.shape[axis], 3])?;
+        for (index, heading) in ["x_m", "y_m", "z_m"].into_iter().enumerate() {
+            let coordinates = points.chunks_exact(3).map(|point| point[index]);
+            self.along(axis, heading, Values::Reals(coordinates.collect()));
+        }
+        Ok(())
+    }
+
+    /// Adds the complex vector `group/symbol`, which has one value for each row.
+    fn add_vectors(
+        &mut self,
+        result: &Reader,
+        group: &str,
+        (symbol, unit): (&str, &str),
+        components: [&str; 3],
+    ) -> Result<()> {
+        let shape = [self.shape.as_slice(), &[3]].concat();
+        let vectors = result.array::<C64>(&format!("{group}/{symbol}"), &shape)?;
+        for (index, component) in components.into_iter().enumerate() {
+            let values = || vectors.chunks_exact(3).map(|vector| vector[index]);
+            let heading = |part| format!("{symbol}_{component}_{part}_{unit}");
+            self.each_row(&heading("re"), values().map(|value| value.re));
+            self.each_row(&heading("im"), values().map(|value| value.im));
+        }
+        Ok(())
+    }
+}
+
+/// Saturates, because a shape is used before an array has been checked against it.
+fn size(shape: &[usize]) -> usize {
+    shape.iter().fold(1, |size, &n| size.saturating_mul(n))
+}
+
+/// The names of a result's tables, the default first.
+pub fn available(result: &Reader) -> Result<Vec<String>> {
+    let mut names = Vec::new();
+    for group in ["monostatic", "bistatic", "fields", "currents"] {
+        if !result.holds("/", group)? {
+            continue;
+        }
+        if group == "fields" {
+            let count = result.members(group)?.len();
+            names.extend((0..count).map(|index| format!("fields/{index}")));
+        } else {
+            names.push(group.to_owned());
+        }
+    }
+    names.push("solver".to_owned());
+    Ok(names)
+}
+
+fn polarizations(result: &Reader, group: &str) -> Result<Vec<String>> {
+    let dataset = format!("{group}/polarization");
+    result.names(&dataset, result.length(&dataset)?)
+}
+
+fn far_field(result: &Reader, group: &str) -> Result<Table> {
+    let at = |name| format!("{group}/{name}");
+    let theta = result.list(&at("theta"))?;
+    let (phi, phi_axis, phi_length) = if result.attribute(group, "listed")? {
+        (result.array(&at("phi"), &[theta.len()])?, 1, 1)
+    } else {
+        (result.list(&at("phi"))?, 2, result.length(&at("phi"))?)
+    };
+    let tx = polarizations(result, group)?;
+    let mut table = Table::new(result, &[theta.len(), phi_length, 2, tx.len()])?;
+    table.along(1, "theta_deg", Values::Reals(theta));
+    table.along(phi_axis, "phi_deg", Values::Reals(phi));
+    table.along(3, "rx", Values::Texts(vec!["theta".into(), "phi".into()]));
+    table.along(4, "tx", Values::Texts(tx));
+
+    let rcs = result.array::<f64>(&at("rcs"), &table.shape)?;
+    let amplitude = result.array::<C64>(&at("amplitude"), &table.shape)?;
+    // Unlike `max`, `clamp` keeps NaN.
+    let decibels = |area: &f64| (10.0 * area.log10()).clamp(DECIBEL_FLOOR, f64::INFINITY);
+    table.each_row("rcs_m2", rcs.iter().copied());
+    table.each_row("rcs_dbsm", rcs.iter().map(decibels));
+    table.each_row("amplitude_re_v", amplitude.iter().map(|f| f.re));
+    table.each_row("amplitude_im_v", amplitude.iter().map(|f| f.im));
+    Ok(table)
+}
+
+/// A table over frequency, polarisation and the group's points, which `index_heading` numbers.
+fn over_points(result: &Reader, group: &str, index_heading: &str) -> Result<Table> {
+    let tx = polarizations(result, group)?;
+    let points = format!("{group}/points");
+    let count = result.length(&points)?;
+    let mut table = Table::new(result, &[tx.len(), count])?;
+    table.along(1, "tx", Values::Texts(tx));
+    // Reading the points first proves that there are `count` of them.
+    let place = table.columns.len();
+    table.add_points(result, &points)?;
+    let indices = Values::Counts((0..count as u64).collect());
+    table.along(2, index_heading, indices);
+    table.columns[place..].rotate_right(1);
+    Ok(table)
+}
+
+fn field(result: &Reader, group: &str) -> Result<Table> {
+    let components = match result.text_attribute(group, "components")?.as_str() {
+        "cartesian" => ["x", "y", "z"],
+        "spherical" => ["r", "theta", "phi"],
+        _ => return Err(result.damaged(format!("{group} has unknown components"))),
+    };
+    let mut table = over_points(result, group, "point")?;
+    table.add_vectors(result, group, ("e", "v_per_m"), components)?;
+    table.add_vectors(result, group, ("h", "a_per_m"), components)?;
+    Ok(table)
+}
+
+fn currents(result: &Reader) -> Result<Table> {
+    let mut table = over_points(result, "currents", "triangle")?;
+    let names = result.names("mesh/part_names", result.length("mesh/part_names")?)?;
+    let part_of = result.array::<u32>("mesh/part", &table.shape[2..])?;
+    let name = |&part: &u32| names.get(part as usize).cloned();
+    let parts: Option<Vec<String>> = part_of.iter().map(name).collect();
+    let parts = parts.ok_or_else(|| result.damaged("mesh/part names a part that is not there"))?;
+    table.along(2, "part", Values::Texts(parts));
+    table.add_vectors(result, "currents", ("j", "a_per_m"), ["x", "y", "z"])?;
+    Ok(table)
+}
+
+fn solver(result: &Reader) -> Result<Table> {
+    let mut table = Table::new(result, &[])?;
+    let count = table.rows();
+    let reals = |dataset: &str| result.array(dataset, &[count]).map(Values::Reals);
+    for name in ["method", "equation", "preconditioner"] {
+        let names = result.names(&format!("solver/{name}"), count)?;
+        table.along(0, name, Values::Texts(names));
+    }
+    for name in ["unknowns", "solves", "iterations", "levels", "bytes_sent"] {
+        let counts = result.array(&format!("solver/{name}"), &[count])?;
+        table.along(0, name, Values::Counts(counts));
+    }
+    table.along(0, "cube_m", reals("solver/cube")?);
+    table.along(0, "residual", reals("solver/residual")?);
+    table.along(0, "product_error", reals("solver/product_error")?);
+    for stage in result.members("solver/seconds")? {
+        let seconds = reals(&format!("solver/seconds/{stage}"))?;
+        table.along(0, &format!("seconds_{stage}"), seconds);
+    }
+    if result.holds("/", "series_error")? {
+        for name in series_error_names(result)? {
+            let dataset = format!("series_error/{name}");
+            table.along(0, &dataset.replace('/', "_"), reals(&dataset)?);
+        }
+    }
+    Ok(table)
+}
+
+fn series_error_names(result: &Reader) -> Result<Vec<String>> {
+    let mut names = Vec::new();
+    for name in result.members("series_error")? {
+        if name == "fields" {
+            let indices = result.members("series_error/fields")?;
+            names.extend(indices.iter().map(|index| format!("fields/{index}")));
+        } else {
+            names.push(name);
+        }
+    }
+    Ok(names)
+}

@@ -1,0 +1,101 @@
+use std::f64::consts::PI;
+use std::fs;
+
+use hdf5::types::VarLenUnicode;
+use hdf5::{Group, Location};
+
+use super::*;
+use crate::error::Error;
+
+fn text_attribute(owner: &Location, name: &str) -> String {
+    let value: VarLenUnicode = owner.attr(name).unwrap().read_scalar().unwrap();
+    value.to_string()
+}
+
+fn values<T: hdf5::H5Type>(file: &Group, name: &str) -> Vec<T> {
+    file.dataset(name).unwrap().read_raw().unwrap()
+}
+
+fn datasets_under(group: &Group) -> Vec<hdf5::Dataset> {
+    let mut datasets = group.datasets().unwrap();
+    datasets.extend(group.groups().unwrap().iter().flat_map(datasets_under));
+    datasets
+}
+
+#[test]
+fn arrays_have_the_documented_shapes_and_units() {
+    let (_folder, path) = written(&layout(), &solutions());
+    let file = open(&path);
+    assert_eq!(file.attr("format").unwrap().read_scalar().ok(), Some(1));
+    assert_eq!(text_attribute(&file, "version"), env!("CARGO_PKG_VERSION"));
+    assert!(text_attribute(&file, "conventions").contains("exp(+j"));
+    for (name, shape, units) in [
+        ("job", [].as_slice(), ""),
+        ("frequency", &[2], "Hz"),
+        ("solver/memory", &[2], "bytes"),
+        ("monostatic/phi", &[3], "deg"),
+        ("monostatic/amplitude", &[2, 3, 1, 2, 1], "V"),
+        ("bistatic/rcs", &[2, 3, 2, 2, 2], "m^2"),
+        ("fields/0/points", &[2, 3], "m"),
+        ("fields/0/h", &[2, 2, 2, 3], "A/m"),
+        ("currents/j", &[2, 2, 2, 3], "A/m"),
+    ] {
+        let dataset = file.dataset(name).unwrap();
+        assert_eq!(dataset.shape(), shape, "{name}");
+        assert_eq!(text_attribute(&dataset, "units"), units, "{name}");
+    }
+}
+
+#[test]
+fn every_dataset_names_its_axes_and_is_documented() {
+    let page = include_str!("../../../docs/results.md");
+    let (_folder, path) = written(&layout(), &solutions());
+    for dataset in datasets_under(&open(&path)) {
+        let name = dataset.name();
+        text_attribute(&dataset, "units");
+        let axes = text_attribute(&dataset, "axes");
+        assert_eq!(axes.split_terminator(',').count(), dataset.ndim(), "{name}");
+        if !name.starts_with("/solver/seconds/") && !name.starts_with("/series_error/") {
+            let leaf = name.rsplit('/').next().unwrap();
+            assert!(page.contains(&format!("{leaf}`")), "{name}");
+        }
+    }
+}
+
+#[test]
+fn values_are_stacked_by_frequency() {
+    let (_folder, path) = written(&layout(), &solutions());
+    let file = open(&path);
+    let amplitude = values::<C64>(&file, "bistatic/amplitude");
+    assert_eq!(amplitude, [ramp(0.0, 24), ramp(100.0, 24)].concat());
+    assert_eq!(values::<f64>(&file, "bistatic/rcs")[1], 8.0 * PI);
+    assert_eq!(values::<bool>(&file, "solver/converged"), [true, false]);
+    assert_eq!(values::<f64>(&file, "solver/seconds/fill"), [1.5, 0.0]);
+    let errors = values::<f64>(&file, "series_error/fields/0");
+    assert!(errors[0] == 0.02 && errors[1].is_nan());
+    assert_eq!(*values::<VarLenUnicode>(&file, "job")[0], *layout().job);
+}
+
+#[test]
+fn inconsistent_data_fails_and_keeps_the_old_result() {
+    let (folder, path) = written(&layout(), &solutions());
+    let before = fs::read(&path).unwrap();
+    let faults: [fn(&mut Layout, &mut [Solution]); 5] = [
+        |layout, _| layout.mesh = None,
+        |layout, _| layout.mesh.as_mut().unwrap().vertices.truncate(3),
+        |layout, _| layout.monostatic.as_mut().unwrap().phi.truncate(1),
+        |_, solutions| solutions[1].fields.clear(),
+        |_, solutions| {
+            let moved = solutions[0].bistatic.pop();
+            solutions[1].bistatic.extend(moved);
+        },
+    ];
+    for fault in faults {
+        let (mut layout, mut solutions) = (layout(), solutions());
+        fault(&mut layout, &mut solutions);
+        let outcome = write(&path, &layout, &solutions, &[]);
+        assert!(matches!(outcome, Err(Error::Failure(_))), "{outcome:?}");
+        assert_eq!(fs::read(&path).unwrap(), before);
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    }
+}
