@@ -1,0 +1,40 @@
+# Each target first installs the system packages that it lacks: see docs/install.md.
+
+JOB ?= jobs/sphere.toml
+RANKS ?= 2
+# Seconds; 0 for no limit.
+TIMEOUT ?= 600
+CARGO_TARGET_DIR ?= target
+
+export PATH := $(PATH):$(HOME)/.cargo/bin
+
+# Open MPI refuses root, and more ranks than cores, unless told; other MPIs ignore these.
+# Version 4 reads the OMPI_MCA names and version 5 the PRTE_MCA ones.
+MPI_SETTINGS := OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 \
+	OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none \
+	PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none
+
+.PHONY: build run test lint bench setup
+.NOTPARALLEL:
+
+build: setup
+	cargo build --release
+
+run: build
+	@echo 'mpirun -n $(RANKS) $(CARGO_TARGET_DIR)/release/skinwave run $(JOB)'
+	@$(MPI_SETTINGS) timeout --foreground --kill-after=10 $(TIMEOUT) \
+		mpirun -n $(RANKS) '$(CARGO_TARGET_DIR)/release/skinwave' run '$(JOB)'
+
+test: setup
+	cargo test
+
+lint: setup
+	@bash scripts/setup.sh rustfmt clippy
+	cargo fmt --check
+	cargo clippy --all-targets -- -D warnings
+
+bench: setup
+	cargo bench
+
+setup:
+	@bash scripts/setup.sh

@@ -1,0 +1,81 @@
+#!/usr/bin/env bash
+# Installs what is missing, and nothing else: with all in place it needs neither root nor network.
+#
+#   setup.sh             what skinwave needs to build and run
+#   setup.sh NEED...     only these, of: compiler pkg-config mpi hdf5 libclang make rustfmt clippy
+set -euo pipefail
+
+fail() {
+    echo "setup: $*" >&2
+    exit 1
+}
+
+has() { command -v "$1" >/dev/null; }
+
+has_libclang() {
+    [[ -n ${LIBCLANG_PATH:-} ]] && return
+    local folder
+    for folder in /usr/lib/llvm-*/lib /usr/lib64 /usr/lib "$(llvm-config --libdir 2>/dev/null)"; do
+        [[ -e $folder/libclang.so ]] && return
+    done
+    return 1
+}
+
+# Looks where the build scripts of the mpi, hdf5-metno and bindgen crates do.
+is_present() {
+    case $1 in
+    compiler) has cc ;;
+    pkg-config) has pkg-config ;;
+    mpi) [[ -n ${MPI_PKG_CONFIG:-}${CRAY_MPICH_DIR:-}${MPICC:-} ]] || { has mpirun && has_mpi_headers; } ;;
+    hdf5) [[ -n ${HDF5_DIR:-} || -e /usr/include/H5pubconf.h ]] || pkg-config --exists hdf5 2>/dev/null ;;
+    libclang) has_libclang ;;
+    make) has make ;;
+    rustfmt) cargo fmt --version &>/dev/null ;;
+    clippy) cargo clippy --version &>/dev/null ;;
+    *) fail "unknown need: $1" ;;
+    esac
+}
+
+# Debian ships mpicc with mpirun, apart from the headers.
+has_mpi_headers() { mpicc -E -x c - <<<'#include <mpi.h>' &>/dev/null; }
+
+debian_packages() {
+    case $1 in
+    compiler) echo build-essential ;;
+    mpi) echo libopenmpi-dev openmpi-bin ;;
+    hdf5) echo libhdf5-dev ;;
+    libclang) echo libclang-dev ;;
+    clippy) echo rust-clippy ;;
+    *) echo "$1" ;;
+    esac
+}
+
+install_packages() {
+    local advice="install them, or load modules as docs/install.md describes"
+    has apt-get || fail "missing (by their Debian names): $*. There is no apt-get here; $advice"
+    local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=300)
+    if ((EUID != 0)); then
+        has sudo || fail "missing: $*. That needs root or sudo; $advice"
+        apt=(sudo "${apt[@]}")
+    fi
+    echo "setup: installing $*" >&2
+    # One unreachable source fails the update, yet the others may have all that is needed.
+    "${apt[@]}" update || true
+    "${apt[@]}" install -y --no-install-recommends "$@" || fail "could not install $*; $advice"
+}
+
+has cargo || fail "cargo is not on PATH; install Rust first, as docs/install.md describes"
+(($# > 0)) || set -- compiler pkg-config mpi hdf5 libclang
+
+packages=()
+for need in "$@"; do
+    if is_present "$need"; then
+        continue
+    elif [[ $need == rustfmt || $need == clippy ]] && has rustup; then
+        rustup component add "$need"
+    else
+        read -ra names <<<"$(debian_packages "$need")"
+        packages+=("${names[@]}")
+    fi
+done
+((${#packages[@]} == 0)) || install_packages "${packages[@]}"
