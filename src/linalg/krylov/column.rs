@@ -1,0 +1,121 @@
+//! One right-hand side between cycles: its best checked iterate, and whether to go on.
+
+use super::vector::combine;
+use super::{Convergence, KrylovSettings};
+use crate::math::C64;
+
+/// A restart that keeps more of the residual than this has stagnated.
+const STAGNANT: f64 = 0.999;
+/// Cycles in a row that may fail to help before the column is given up.
+const ALLOWED_SETBACKS: usize = 2;
+
+/// The problem is solved for b/‖b‖, so that an f32 operator sees numbers in its range.
+pub struct Column<'a> {
+    right_side: &'a [C64],
+    /// ‖b‖
+    scale: f64,
+    solution: Vec<C64>,
+    /// The true residual, while no cycle holds it.
+    residual: Vec<C64>,
+    residual_norm: f64,
+    /// The fraction of the tolerance to aim for, which leaves room for the operator's noise.
+    margin: f64,
+    setbacks: usize,
+    /// The relative residual that the running cycle claims; else the true one.
+    pub estimate: f64,
+    pub products: usize,
+}
+
+impl<'a> Column<'a> {
+    pub fn new(right_side: &'a [C64], norm: f64) -> Self {
+        let solvable = norm > 0.0 && norm.is_finite();
+        let residual_norm = match solvable {
+            true => 1.0,
+            false if norm == 0.0 => 0.0,
+            false => f64::NAN,
+        };
+        Self {
+            right_side,
+            scale: if solvable { norm } else { 0.0 },
+            solution: vec![C64::ZERO; right_side.len()],
+            residual: right_side.iter().map(|b| b / norm).collect(),
+            residual_norm,
+            margin: 0.99,
+            setbacks: 0,
+            estimate: residual_norm,
+            products: 0,
+        }
+    }
+
+    pub fn convergence(&self, tolerance: f64) -> Convergence {
+        Convergence {
+            products: self.products,
+            residual: self.residual_norm,
+            converged: self.residual_norm <= tolerance,
+        }
+    }
+
+    pub fn wants_cycle(&self, settings: &KrylovSettings) -> bool {
+        self.residual_norm > settings.tolerance.max(0.0)
+            && self.setbacks < ALLOWED_SETBACKS
+            && self.can_afford_step(settings)
+    }
+
+    /// One product is always kept back, to check the result.
+    fn can_afford_step(&self, settings: &KrylovSettings) -> bool {
+        self.products + 2 <= settings.max_iterations
+    }
+
+    /// The residual scaled to unit length, for a cycle to start from.
+    pub fn take_residual(&mut self) -> Vec<C64> {
+        let mut residual = std::mem::take(&mut self.residual);
+        residual.iter_mut().for_each(|r| *r /= self.residual_norm);
+        residual
+    }
+
+    /// Notes that the cycle claims to have shrunk the residual by `factor`. True if it should go on.
+    pub fn record_step(&mut self, factor: f64, settings: &KrylovSettings) -> bool {
+        self.products += 1;
+        self.estimate = factor * self.residual_norm;
+        let reached = self.estimate <= self.margin * settings.tolerance;
+        !reached && self.can_afford_step(settings)
+    }
+
+    /// Turns a cycle's correction into the iterate that it proposes.
+    pub fn propose(&self, correction: &mut [C64]) {
+        let length = self.residual_norm;
+        combine(correction, &self.solution, |d, x| x + length * d);
+    }
+
+    /// Turns A·x into b − A·x.
+    pub fn residual_from(&self, product: &mut [C64]) {
+        let scale = self.scale;
+        combine(product, self.right_side, |ax, b| b / scale - ax);
+    }
+
+    /// Keeps the proposed iterate if its true residual is smaller.
+    pub fn judge(&mut self, proposal: &[C64], residual: &[C64], norm: f64, tolerance: f64) {
+        self.products += 1;
+        let claimed = self.estimate / self.residual_norm;
+        let achieved = norm / self.residual_norm;
+        if self.estimate <= tolerance {
+            self.margin *= 0.7;
+        }
+        if achieved < 1.0 {
+            // Slow progress counts if it is what the method claimed; else noise has taken over.
+            let helped = achieved < claimed.sqrt().clamp(0.5, STAGNANT);
+            self.setbacks = if helped { 0 } else { self.setbacks + 1 };
+            self.solution.copy_from_slice(proposal);
+            self.residual = residual.to_vec();
+            self.residual_norm = norm;
+        } else {
+            // Another cycle would start from the same residual and end the same way.
+            self.setbacks = ALLOWED_SETBACKS;
+        }
+        self.estimate = self.residual_norm;
+    }
+
+    pub fn into_solution(self) -> impl Iterator<Item = C64> {
+        self.solution.into_iter().map(move |x| x * self.scale)
+    }
+}

@@ -1,0 +1,217 @@
+//! Runs all columns together, so that they share each product and each sum over ranks.
+
+use super::column::Column;
+use super::recurrence::Recurrence;
+use super::vector::norm_squared;
+use super::{Convergence, KrylovSettings};
+use crate::linalg::{Operator, SumOverRanks};
+use crate::math::C64;
+use rayon::prelude::*;
+
+/// Vectors stored one after another, as an operator takes them. There may be no rows.
+#[derive(Default)]
+struct Block {
+    values: Vec<C64>,
+    rows: usize,
+    columns: usize,
+}
+
+impl Block {
+    fn resize(&mut self, rows: usize, columns: usize) {
+        self.values.resize(rows * columns, C64::ZERO);
+        (self.rows, self.columns) = (rows, columns);
+    }
+
+    fn vectors(&mut self) -> Vec<&mut [C64]> {
+        let mut vectors: Vec<_> = self.values.chunks_mut(self.rows.max(1)).collect();
+        vectors.resize_with(self.columns, Default::default);
+        vectors
+    }
+
+    fn set_to_product(&mut self, operator: &mut dyn Operator, input: &Block) {
+        self.resize(input.rows, input.columns);
+        operator.apply(&input.values, &mut self.values, input.columns);
+    }
+}
+
+pub struct LockStep<'a> {
+    matrix: &'a mut dyn Operator,
+    preconditioner: Option<&'a mut dyn Operator>,
+    sum: SumOverRanks<'a>,
+    report: &'a mut dyn FnMut(usize, f64),
+    columns: Vec<Column<'a>>,
+    rows: usize,
+    rows_on_all_ranks: usize,
+    iteration: usize,
+    input: Block,
+    output: Block,
+}
+
+impl<'a> LockStep<'a> {
+    /// `columns` is at least 1.
+    pub fn new(
+        matrix: &'a mut dyn Operator,
+        preconditioner: Option<&'a mut dyn Operator>,
+        sum: SumOverRanks<'a>,
+        right_sides: &'a [C64],
+        columns: usize,
+        report: &'a mut dyn FnMut(usize, f64),
+    ) -> Self {
+        let rows = right_sides.len() / columns;
+        let mut rows_on_all_ranks = [rows as f64];
+        sum(&mut rows_on_all_ranks);
+        let sides: Vec<_> = (0..columns)
+            .map(|column| &right_sides[column * rows..][..rows])
+            .collect();
+        let columns = sides.iter().zip(norms_of_any_size(&sides, sum));
+        Self {
+            matrix,
+            preconditioner,
+            sum,
+            report,
+            columns: columns.map(|(b, norm)| Column::new(b, norm)).collect(),
+            rows,
+            rows_on_all_ranks: rows_on_all_ranks[0] as usize,
+            iteration: 0,
+            input: Block::default(),
+            output: Block::default(),
+        }
+    }
+
+    pub fn run<R: Recurrence>(mut self, settings: &KrylovSettings) -> (Vec<C64>, Vec<Convergence>) {
+        while self.columns.iter().any(|c| c.wants_cycle(settings)) {
+            let corrections = self.cycle::<R>(settings);
+            self.check(corrections, settings.tolerance);
+        }
+        let mut solutions = Vec::with_capacity(self.rows * self.columns.len());
+        let mut outcomes = Vec::new();
+        for column in self.columns {
+            outcomes.push(column.convergence(settings.tolerance));
+            solutions.extend(column.into_solution());
+        }
+        (solutions, outcomes)
+    }
+
+    /// One cycle on each column that wants it. Returns the columns' indices with their
+    /// corrections, to which the preconditioner is yet to be applied.
+    fn cycle<R: Recurrence>(&mut self, settings: &KrylovSettings) -> Vec<(usize, Vec<C64>)> {
+        let most_steps = match R::GROWS {
+            true => settings.restart.min(self.rows_on_all_ranks),
+            false => usize::MAX,
+        };
+        let mut running: Vec<(usize, R)> = (self.columns.iter_mut().enumerate())
+            .filter(|(_, column)| column.wants_cycle(settings))
+            .map(|(index, column)| (index, R::start(column.take_residual())))
+            .collect();
+        let mut corrections = Vec::new();
+        let mut steps = 0;
+        while !running.is_empty() {
+            let able = self.step(&mut running);
+            steps += 1;
+            for ((index, method), able) in std::mem::take(&mut running).into_iter().zip(able) {
+                let wanted = self.columns[index].record_step(method.estimate(), settings);
+                if able && wanted && steps < most_steps && method.estimate() > R::FLOOR {
+                    running.push((index, method));
+                } else {
+                    corrections.push((index, method.finish()));
+                }
+            }
+            self.report_product();
+        }
+        corrections
+    }
+
+    /// One product and two sums. Says for each column whether its method can go on.
+    fn step<R: Recurrence>(&mut self, running: &mut [(usize, R)]) -> Vec<bool> {
+        self.input.resize(self.rows, running.len());
+        (running.par_iter().zip(self.input.vectors()))
+            .for_each(|((_, method), out)| method.direction(out));
+        self.precondition_input();
+        self.output.set_to_product(self.matrix, &self.input);
+
+        let mut products = self.output.vectors();
+        let mut measured: Vec<_> = (running.par_iter().zip(&products))
+            .map(|((_, method), product)| method.measure(product))
+            .collect();
+        sum_lists(&mut measured, self.sum);
+        let mut judged: Vec<_> = (running.par_iter_mut().zip(&mut products).zip(measured))
+            .map(|(((_, method), product), measured)| method.update(product, &measured))
+            .collect();
+        sum_lists(&mut judged, self.sum);
+        (running.par_iter_mut().zip(products).zip(judged))
+            .map(|(((_, method), product), judged)| method.conclude(product, &judged))
+            .collect()
+    }
+
+    /// Finds the true residual of each corrected iterate, and lets its column judge it.
+    fn check(&mut self, corrections: Vec<(usize, Vec<C64>)>, tolerance: f64) {
+        self.input.resize(self.rows, corrections.len());
+        let mut indices = Vec::new();
+        for ((index, correction), slot) in corrections.into_iter().zip(self.input.vectors()) {
+            slot.copy_from_slice(&correction);
+            indices.push(index);
+        }
+        self.precondition_input();
+        for (&index, correction) in indices.iter().zip(self.input.vectors()) {
+            self.columns[index].propose(correction);
+        }
+        self.output.set_to_product(self.matrix, &self.input);
+
+        let (proposals, mut residuals) = (self.input.vectors(), self.output.vectors());
+        for (&index, product) in indices.iter().zip(&mut residuals) {
+            self.columns[index].residual_from(product);
+        }
+        let mut squares: Vec<f64> = residuals.iter().map(|r| norm_squared(r)).collect();
+        (self.sum)(&mut squares);
+        for (slot, &index) in indices.iter().enumerate() {
+            let norm = squares[slot].sqrt();
+            self.columns[index].judge(proposals[slot], residuals[slot], norm, tolerance);
+        }
+        self.report_product();
+    }
+
+    fn precondition_input(&mut self) {
+        if let Some(preconditioner) = &mut self.preconditioner {
+            self.output.set_to_product(*preconditioner, &self.input);
+            std::mem::swap(&mut self.input, &mut self.output);
+        }
+    }
+
+    fn report_product(&mut self) {
+        self.iteration += 1;
+        let estimates = self.columns.iter().map(|column| column.estimate);
+        (self.report)(self.iteration, estimates.fold(0.0, f64::max));
+    }
+}
+
+/// Sums every entry of every list over ranks, in one exchange.
+fn sum_lists(lists: &mut [Vec<C64>], sum: SumOverRanks) {
+    let mut joined = lists.concat();
+    if !joined.is_empty() {
+        sum(bytemuck::cast_slice_mut(&mut joined));
+    }
+    for (entry, total) in lists.iter_mut().flatten().zip(joined) {
+        *entry = total;
+    }
+}
+
+/// 2-norms over all ranks, scaled by the 1-norms so that no square overflows or vanishes.
+fn norms_of_any_size(vectors: &[&[C64]], sum: SumOverRanks) -> Vec<f64> {
+    let mut sizes: Vec<f64> = (vectors.iter())
+        .map(|vector| vector.iter().map(C64::l1_norm).sum())
+        .collect();
+    sum(&mut sizes);
+    let mut squares: Vec<f64> = (vectors.iter().zip(&sizes))
+        .map(|(vector, size)| vector.iter().map(|x| (x / size).norm_sqr()).sum())
+        .collect();
+    sum(&mut squares);
+    (sizes.into_iter().zip(squares))
+        .map(|(size, square)| {
+            if size == 0.0 {
+                0.0
+            } else {
+                size * square.sqrt()
+            }
+        })
+        .collect()
+}
