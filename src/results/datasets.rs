@@ -1,10 +1,16 @@
 //! HDF5 datasets that always carry their units and the names of their axes.
 
-use hdf5::types::VarLenUnicode;
+use hdf5::types::{FixedUnicode, TypeDescriptor, VarLenUnicode};
 use hdf5::{Group, H5Type, Location, Result};
 
 /// The name and length of an axis.
 pub type Axis = (&'static str, usize);
+
+/// Names have a fixed length because they are read back: strings of variable length lie in a heap
+/// without checksums, and damage to it crashes the HDF5 library.
+pub type Name = FixedUnicode<LONGEST_NAME>;
+/// In bytes; a longer name is cut.
+const LONGEST_NAME: usize = 1024;
 
 /// The `units` of counts and ratios.
 pub const DIMENSIONLESS: &str = "1";
@@ -39,12 +45,24 @@ pub fn put<T: H5Type>(
     axes: &[Axis],
     values: &[T],
 ) -> Result<()> {
+    put_as(group, name, units, axes, values, &T::type_descriptor())
+}
+
+fn put_as<T: H5Type>(
+    group: &Group,
+    name: &str,
+    units: &str,
+    axes: &[Axis],
+    values: &[T],
+    stored_as: &TypeDescriptor,
+) -> Result<()> {
     let (names, shape): (Vec<&str>, Vec<usize>) = axes.iter().copied().unzip();
     if shape.iter().product::<usize>() != values.len() {
         let (place, count) = (group.name(), values.len());
         return Err(format!("{name} in {place} has {count} values for the shape {shape:?}").into());
     }
-    let dataset = group.new_dataset::<T>().shape(shape).create(name)?;
+    let builder = group.new_dataset_builder().empty_as(stored_as);
+    let dataset = builder.shape(shape).create(name)?;
     if !values.is_empty() {
         dataset.write_raw(values)?;
     }
@@ -63,13 +81,26 @@ pub fn put_list<T: H5Type>(
     put(group, name, units, &[(axis, values.len())], values)
 }
 
-/// Stores strings along one axis.
+/// Stores names along one axis, padded to the longest.
 pub fn put_names(
     group: &Group,
     name: &str,
     axis: &'static str,
     values: &[impl AsRef<str>],
 ) -> Result<()> {
-    let values: Result<Vec<_>> = values.iter().map(|value| text(value.as_ref())).collect();
-    put_list(group, name, NO_UNITS, axis, &values?)
+    let names = values.iter().map(|value| fixed_name(value.as_ref()));
+    let names = names.collect::<Result<Vec<Name>>>()?;
+    let width = names.iter().map(Name::len).fold(1, usize::max);
+    let stored_as = TypeDescriptor::FixedUnicode(width);
+    let axes = [(axis, names.len())];
+    put_as(group, name, NO_UNITS, &axes, &names, &stored_as)
+}
+
+fn fixed_name(value: &str) -> Result<Name> {
+    let mut value = text(value)?.to_string();
+    while value.len() > LONGEST_NAME {
+        value.pop();
+    }
+    let parsed = value.parse::<Name>();
+    parsed.map_err(|error| error.to_string().into())
 }

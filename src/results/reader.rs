@@ -4,10 +4,10 @@ use std::fmt::Display;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use hdf5::types::VarLenUnicode;
 use hdf5::{File, H5Type};
 
 use super::FORMAT;
+use super::datasets::Name;
 use crate::error::{Error, Result};
 
 /// An open result of a known format. Whatever is wrong with it is bad input.
@@ -93,16 +93,14 @@ impl Reader {
 
     pub fn names(&self, name: &str, length: usize) -> Result<Vec<String>> {
         let names = self.array(name, &[length])?;
+        // HDF5 does not check that a UTF-8 string is one.
+        let decode = |name: &Name| String::from_utf8_lossy(name.as_bytes()).into_owned();
         Ok(names.iter().map(decode).collect())
     }
 
-    pub fn attribute<T: H5Type>(&self, group: &str, name: &str) -> Result<T> {
+    pub fn flag(&self, group: &str, name: &str) -> Result<bool> {
         let value = (self.file.group(group)).and_then(|g| g.attr(name)?.read_scalar());
         value.map_err(|_| self.unreadable(&format!("the attribute {name} of {group}")))
-    }
-
-    pub fn text_attribute(&self, group: &str, name: &str) -> Result<String> {
-        Ok(decode(&self.attribute(group, name)?))
     }
 
     pub fn damaged(&self, reason: impl Display) -> Error {
@@ -112,9 +110,4 @@ impl Reader {
     fn unreadable(&self, name: &str) -> Error {
         self.damaged(format!("{name} is missing or unreadable"))
     }
-}
-
-/// HDF5 does not check that a UTF-8 string is one.
-fn decode(text: &VarLenUnicode) -> String {
-    String::from_utf8_lossy(text.as_bytes()).into_owned()
 }

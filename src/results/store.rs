@@ -189,12 +189,7 @@ fn write_far_field(
 fn write_field(group: &Group, request: &FieldPoints, band: &Band, index: usize) -> Result<()> {
     let excitation = write_wave(group, &request.wave)?;
     let point = write_points(group, "points", "point", &request.points)?;
-    let components = if request.spherical {
-        "spherical"
-    } else {
-        "cartesian"
-    };
-    put_text_attribute(group, "components", components)?;
+    put_attribute(group, "spherical", &request.spherical)?;
     put_attribute(group, "total", &request.total)?;
 
     let inner = [excitation, point, ("component", 3)];

@@ -162,7 +162,7 @@ fn polarizations(result: &Reader, group: &str) -> Result<Vec<String>> {
 fn far_field(result: &Reader, group: &str) -> Result<Table> {
     let at = |name| format!("{group}/{name}");
     let theta = result.list(&at("theta"))?;
-    let (phi, phi_axis, phi_length) = if result.attribute(group, "listed")? {
+    let (phi, phi_axis, phi_length) = if result.flag(group, "listed")? {
         (result.array(&at("phi"), &[theta.len()])?, 1, 1)
     } else {
         (result.list(&at("phi"))?, 2, result.length(&at("phi"))?)
@@ -202,10 +202,10 @@ fn over_points(result: &Reader, group: &str, index_heading: &str) -> Result<Tabl
 }
 
 fn field(result: &Reader, group: &str) -> Result<Table> {
-    let components = match result.text_attribute(group, "components")?.as_str() {
-        "cartesian" => ["x", "y", "z"],
-        "spherical" => ["r", "theta", "phi"],
-        _ => return Err(result.damaged(format!("{group} has unknown components"))),
+    let components = if result.flag(group, "spherical")? {
+        ["r", "theta", "phi"]
+    } else {
+        ["x", "y", "z"]
     };
     let mut table = over_points(result, group, "point")?;
     table.add_vectors(result, group, ("e", "v_per_m"), components)?;

@@ -121,6 +121,26 @@ fn foreign_newer_and_damaged_files_are_refused() {
     }
 }
 
+#[test]
+fn a_damaged_string_heap_is_never_read() {
+    let (_folder, path) = written(&layout(), &solutions());
+    let tables = ["monostatic", "bistatic", "fields/0", "currents", "solver"];
+    let before = tables.map(|table| rows(&path, table));
+    let mut bytes = fs::read(&path).unwrap();
+    let heap = bytes.windows(4).position(|tag| tag == b"GCOL").unwrap();
+    bytes[heap..heap + 1024].fill(0xff);
+    fs::write(&path, bytes).unwrap();
+    assert_eq!(tables.map(|table| rows(&path, table)), before);
+}
+
+#[test]
+fn an_overlong_name_is_cut_between_characters() {
+    let mut layout = layout();
+    layout.mesh.as_mut().unwrap().part_names[1] = "€".repeat(400);
+    let (_folder, path) = written(&layout, &solutions());
+    assert_eq!(rows(&path, "currents")[0]["part"], "€".repeat(341));
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         cases: 32,
