@@ -1,0 +1,22 @@
+//! The bounds on a job. Counts are checked before anything is expanded; the ranges keep every
+//! product of lengths, scales and wavenumbers finite.
+
+use std::ops::RangeInclusive;
+
+pub const FILE_BYTES: usize = 8 << 20;
+pub const FREQUENCIES: usize = 100_000;
+/// Values of one `theta` or `phi`.
+pub const ANGLES: usize = 1_000_000;
+/// θ × φ of one table.
+pub const DIRECTIONS: usize = 10_000_000;
+/// Over all `[[field]]` tables.
+pub const FIELD_POINTS: usize = 2_000_000;
+/// Counting the copies that `repeat` makes.
+pub const PARTS: usize = 100_000;
+pub const CELLS_PER_SIDE: usize = 100_000;
+pub const ITERATIONS: usize = 1_000_000;
+
+pub const HERTZ: RangeInclusive<f64> = 1.0..=1e16;
+/// Sizes in metres, and `scale`. Coordinates share the upper end.
+pub const MAGNITUDE: RangeInclusive<f64> = 1e-12..=1e12;
+pub const DEGREES: RangeInclusive<f64> = -360.0..=360.0;

@@ -1,0 +1,56 @@
+//! What a job asks for. Angles are in degrees, directions are `[θ, φ]`, points are in metres.
+
+use super::syntax::choice;
+use crate::math::Vec3;
+
+choice! {
+    /// The incident electric field lies along θ̂ (V) or φ̂ (H) of the direction it comes from.
+    Polarization { Theta = "theta", Phi = "phi" }
+}
+
+/// Backscatter over many directions of incidence.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Monostatic {
+    pub theta: Vec<f64>,
+    pub phi: Vec<f64>,
+    /// `theta[i]` and `phi[i]` are pairs, not the axes of a grid.
+    pub listed: bool,
+    pub polarizations: Vec<Polarization>,
+    /// From the transmitter's direction to the receiver's.
+    pub offset: [f64; 2],
+}
+
+/// The far field of one incident wave, over a grid.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Bistatic {
+    pub from: [f64; 2],
+    pub theta: Vec<f64>,
+    pub phi: Vec<f64>,
+    pub polarizations: Vec<Polarization>,
+}
+
+/// Plane waves from one direction.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Illumination {
+    pub from: [f64; 2],
+    pub polarizations: Vec<Polarization>,
+}
+
+/// E and H at points.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Field {
+    pub points: Vec<Vec3>,
+    /// Components are r, θ, φ instead of x, y, z.
+    pub spherical: bool,
+    /// θ and φ of each point of a `sphere` grid, so that the poles keep their φ.
+    pub angles: Option<Vec<[f64; 2]>>,
+    /// The incident wave is added.
+    pub total: bool,
+    pub illumination: Illumination,
+}
+
+/// The surface currents are stored.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Currents {
+    pub illumination: Illumination,
+}

@@ -1,0 +1,51 @@
+//! How a job is solved.
+
+use super::Length;
+use super::syntax::choice;
+
+/// The `[solver]` table, checked.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Solver {
+    pub equation: Equation,
+    /// Z = α·Z_E + (1 − α)·η·Z_M
+    pub alpha: f64,
+    pub method: Method,
+    /// Side of the smallest cubes; `None` leaves it to the solver.
+    pub cube: Option<Length>,
+    pub digits: usize,
+    /// Relative residual.
+    pub tolerance: f64,
+    pub max_iterations: usize,
+    pub krylov: Krylov,
+    pub preconditioner: Preconditioner,
+    pub quadrature: Quadrature,
+    pub allow_coarse: bool,
+}
+
+/// Points on a triangle for each kind of pair; `None` leaves it to the solver.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Quadrature {
+    pub far: Option<usize>,
+    pub near: Option<usize>,
+    pub singular: Option<usize>,
+}
+
+choice! {
+    /// The integral equation.
+    Equation { Auto = "auto", Efie = "efie", Mfie = "mfie", Cfie = "cfie" }
+}
+
+choice! {
+    /// How the matrix is held and applied.
+    Method { Auto = "auto", Dense = "dense", Fmm = "fmm", Mlfma = "mlfma" }
+}
+
+choice! {
+    /// The iterative method.
+    Krylov { Gmres = "gmres", Bicgstab = "bicgstab", Cgs = "cgs" }
+}
+
+choice! {
+    /// The preconditioner of the iterative method.
+    Preconditioner { Auto = "auto", None = "none", Block = "block", Sai = "sai" }
+}

@@ -1,0 +1,111 @@
+//! What is wrong with one key, before its place in the file is known.
+
+use std::fmt::Display;
+
+use serde::de::{Expected, Unexpected};
+
+/// A cause and the dotted key it concerns. The key grows as the fault leaves each table.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[error("{cause}")]
+pub struct Fault {
+    pub key: String,
+    pub cause: String,
+}
+
+pub type Checked<T> = Result<T, Fault>;
+
+impl Fault {
+    /// A fault of the value in hand.
+    pub fn new(cause: impl Display) -> Self {
+        Self::at("", cause)
+    }
+
+    pub fn at(key: &str, cause: impl Display) -> Self {
+        Self {
+            key: key.to_owned(),
+            cause: cause.to_string(),
+        }
+    }
+}
+
+/// Names the key that a checked value sits under.
+pub trait Under {
+    fn under(self, key: impl Display) -> Self;
+}
+
+impl<T> Under for Checked<T> {
+    fn under(self, key: impl Display) -> Self {
+        self.map_err(|fault| Fault {
+            key: join(&key.to_string(), &fault.key),
+            ..fault
+        })
+    }
+}
+
+/// Joins two dotted keys, either of which may be empty.
+pub fn join(outer: &str, inner: &str) -> String {
+    if outer.is_empty() || inner.is_empty() {
+        format!("{outer}{inner}")
+    } else {
+        format!("{outer}.{inner}")
+    }
+}
+
+/// The user's text, cut to fit a message.
+pub fn clip(text: &str) -> String {
+    match text.char_indices().nth(100) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+fn nearest<'a>(word: &str, known: &[&'a str]) -> &'a str {
+    let word = clip(word).to_lowercase();
+    let likeness = |other: &str| strsim::jaro_winkler(&word, other);
+    let known = known.iter().copied();
+    known
+        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+        .unwrap_or_default()
+}
+
+impl serde::de::Error for Fault {
+    fn custom<T: Display>(cause: T) -> Self {
+        Self::new(cause)
+    }
+
+    fn invalid_type(found: Unexpected, expected: &dyn Expected) -> Self {
+        let found = match found {
+            Unexpected::Seq => "a list".into(),
+            Unexpected::Map => "a table".into(),
+            Unexpected::Str(text) => format!("the text {:?}", clip(text)),
+            Unexpected::Signed(number) => number.to_string(),
+            Unexpected::Float(number) => format!("{number:?}"),
+            Unexpected::Bool(flag) => flag.to_string(),
+            other => other.to_string(),
+        };
+        Self::new(format!("expected {expected}, found {found}"))
+    }
+
+    fn unknown_variant(word: &str, known: &'static [&'static str]) -> Self {
+        let (nearest, all) = (nearest(word, known), known.join(", "));
+        let word = clip(word);
+        Self::new(format!(
+            "unknown value {word:?}; the nearest is `{nearest}` (known: {all})"
+        ))
+    }
+
+    fn unknown_field(key: &str, known: &'static [&'static str]) -> Self {
+        // In TOML a key belongs to the last header above it, which is easy to overlook.
+        if key == "frequency" || key == "design_frequency" {
+            return Self::new("unknown key here; it belongs at the top, above the first table");
+        }
+        let (nearest, all) = (nearest(key, known), known.join(", "));
+        Self::new(format!(
+            "unknown key; the nearest is `{nearest}` (known here: {all})"
+        ))
+    }
+
+    fn missing_field(key: &'static str) -> Self {
+        Self::new(format!("`{key}` is missing"))
+    }
+}

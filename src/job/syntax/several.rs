@@ -1,0 +1,164 @@
+//! Keys that take one value, a list or a table.
+
+use std::marker::PhantomData;
+
+use schemars::JsonSchema;
+use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
+use serde::de::{self, IntoDeserializer, MapAccess, SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
+
+use super::fault::{Checked, Fault};
+
+/// Picks a type by the form of the value, so that a fault is that type's own. (An untagged enum
+/// could only say that nothing matched.)
+#[derive(Debug, Clone, PartialEq, Serialize, JsonSchema)]
+#[serde(untagged)]
+#[schemars(inline, description = "")]
+pub enum Form<S, L, T> {
+    Single(S),
+    List(L),
+    Table(T),
+}
+
+pub type OneOrMore<T> = Form<T, Vec<T>, T>;
+pub type Several<T> = Form<T, Vec<T>, Range<T>>;
+
+/// # Range
+///
+/// Evenly spaced values, with either `step` or `count`.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "{T}Range")]
+pub struct Range<T> {
+    /// The first value.
+    pub start: T,
+    /// The last value. If the steps miss it, they end short of it, with a warning.
+    pub stop: T,
+    /// The spacing; negative to count down.
+    pub step: Option<T>,
+    /// The number of values, both ends included.
+    #[schemars(range(min = 1))]
+    pub count: Option<usize>,
+}
+
+impl<T> OneOrMore<T> {
+    pub fn as_slice(&self) -> &[T] {
+        match self {
+            Self::Single(one) | Self::Table(one) => std::slice::from_ref(one),
+            Self::List(list) => list,
+        }
+    }
+}
+
+impl<T: Copy + Into<f64>> Several<T> {
+    /// The values, of which there are from 1 to `limit`, and perhaps a warning.
+    pub fn expand(&self, limit: usize) -> Checked<(Vec<f64>, Option<String>)> {
+        match self {
+            Self::Single(one) => Ok((vec![(*one).into()], None)),
+            Self::List(list) => {
+                check_count(list.len() as f64, limit, "values")?;
+                Ok((list.iter().map(|&value| value.into()).collect(), None))
+            }
+            Self::Table(range) => range.expand(limit),
+        }
+    }
+}
+
+impl<T: Copy + Into<f64>> Range<T> {
+    fn expand(&self, limit: usize) -> Checked<(Vec<f64>, Option<String>)> {
+        let (start, stop): (f64, f64) = (self.start.into(), self.stop.into());
+        let (count, last) = match (self.step, self.count) {
+            (Some(step), None) => count_steps(start, stop, step.into())?,
+            (None, Some(1)) if start != stop => {
+                return Err(Fault::at("count", "must be 2 or more to include `stop`"));
+            }
+            (None, Some(count)) => (count as f64, stop),
+            _ => return Err(Fault::new("a range takes either `step` or `count`")),
+        };
+        let intervals = check_count(count, limit, "values")? - 1;
+        let value = |index| start + (last - start) * index as f64 / intervals as f64;
+        let values = (0..intervals).map(value).chain([last]).collect();
+        let warning = (last != stop).then(|| format!("the steps miss {stop} and end at {last}"));
+        Ok((values, warning))
+    }
+}
+
+/// The number of values, and the last of them.
+fn count_steps(start: f64, stop: f64, step: f64) -> Checked<(f64, f64)> {
+    let steps = (stop - start) / step;
+    if step == 0.0 || steps < 0.0 {
+        let cause = "must lead from `start` to `stop`; it is zero or has the wrong sign";
+        return Err(Fault::at("step", cause));
+    }
+    let whole = steps.round();
+    // 0.3 / 0.1 is not quite 3.
+    if whole >= 1.0 && (steps - whole).abs() <= 1e-6 {
+        Ok((whole + 1.0, stop))
+    } else {
+        Ok((steps.floor() + 1.0, start + steps.floor() * step))
+    }
+}
+
+/// Refuses none, or too many. The count is a float so that a product cannot overflow.
+pub fn check_count(count: f64, limit: usize, things: &str) -> Checked<usize> {
+    if count < 1.0 {
+        Err(Fault::new(format!("gives no {things}")))
+    } else if count <= limit as f64 {
+        Ok(count as usize)
+    } else {
+        let count = if count < 1e15 {
+            format!("{count}")
+        } else {
+            format!("{count:.1e}")
+        };
+        Err(Fault::new(format!(
+            "gives {count} {things}; the limit is {limit}"
+        )))
+    }
+}
+
+impl<'de, S, L, T> Deserialize<'de> for Form<S, L, T>
+where
+    S: Deserialize<'de>,
+    L: Deserialize<'de>,
+    T: Deserialize<'de>,
+{
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(FormVisitor(PhantomData))
+    }
+}
+
+struct FormVisitor<S, L, T>(PhantomData<(S, L, T)>);
+
+impl<'de, S, L, T> Visitor<'de> for FormVisitor<S, L, T>
+where
+    S: Deserialize<'de>,
+    L: Deserialize<'de>,
+    T: Deserialize<'de>,
+{
+    type Value = Form<S, L, T>;
+
+    fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("a number, text, a list or a table")
+    }
+
+    fn visit_i64<E: de::Error>(self, number: i64) -> Result<Self::Value, E> {
+        S::deserialize(number.into_deserializer()).map(Form::Single)
+    }
+
+    fn visit_f64<E: de::Error>(self, number: f64) -> Result<Self::Value, E> {
+        S::deserialize(number.into_deserializer()).map(Form::Single)
+    }
+
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<Self::Value, E> {
+        S::deserialize(text.into_deserializer()).map(Form::Single)
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, items: A) -> Result<Self::Value, A::Error> {
+        L::deserialize(SeqAccessDeserializer::new(items)).map(Form::List)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, entries: A) -> Result<Self::Value, A::Error> {
+        T::deserialize(MapAccessDeserializer::new(entries)).map(Form::Table)
+    }
+}

@@ -1,0 +1,48 @@
+//! Writes a job as TOML the way people do: keys in their declared order, inner tables inline.
+
+use serde_json::{Map, Value};
+
+/// A whole file, from the job's serde types as a JSON object. Absent keys are left out.
+pub fn document(job: &Value) -> String {
+    let (mut top, mut tables) = (String::new(), String::new());
+    for (key, value) in job.as_object().into_iter().flatten() {
+        match value {
+            Value::Null => {}
+            // A range is a value of a top-level key, though it is spelled as a table.
+            Value::Object(table) if !table.contains_key("start") => {
+                tables += &section(&format!("[{key}]"), table);
+            }
+            Value::Array(items) if items.iter().all(Value::is_object) => {
+                for table in items.iter().filter_map(Value::as_object) {
+                    tables += &section(&format!("[[{key}]]"), table);
+                }
+            }
+            _ => top += &format!("{key} = {}\n", inline(value)),
+        }
+    }
+    top + &tables
+}
+
+/// One value on one line.
+pub fn inline(value: &Value) -> String {
+    match value {
+        Value::String(text) => toml::Value::from(text.as_str()).to_string(),
+        Value::Array(items) => {
+            let items: Vec<_> = items.iter().map(inline).collect();
+            format!("[{}]", items.join(", "))
+        }
+        Value::Object(table) => format!("{{ {} }}", assignments(table).join(", ")),
+        other => other.to_string(),
+    }
+}
+
+fn section(header: &str, table: &Map<String, Value>) -> String {
+    format!("\n{header}\n{}\n", assignments(table).join("\n"))
+}
+
+fn assignments(table: &Map<String, Value>) -> Vec<String> {
+    let present = table.iter().filter(|(_, value)| !value.is_null());
+    present
+        .map(|(key, value)| format!("{key} = {}", inline(value)))
+        .collect()
+}

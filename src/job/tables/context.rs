@@ -1,0 +1,137 @@
+//! What every table needs to turn its values into SI numbers within the limits.
+
+use std::ops::RangeInclusive;
+
+use crate::job::limits;
+use crate::job::syntax::fault::{Checked, Fault, Under, join};
+use crate::job::syntax::quantity::{Angle, Frequency, Length};
+use crate::job::syntax::several::Several;
+use crate::math::{SPEED_OF_LIGHT, Vec3};
+
+/// Below this many hertz the unit was more likely forgotten than meant.
+const SUSPICIOUSLY_LOW: f64 = 1e3;
+
+pub struct Context {
+    /// Hz
+    pub frequencies: Vec<f64>,
+    /// At the highest frequency, in metres.
+    pub shortest_wavelength: f64,
+    design_wavelength: Option<f64>,
+    pub warnings: Vec<Fault>,
+}
+
+impl Context {
+    pub fn new(frequency: &Several<Frequency>, design: &mut Option<Frequency>) -> Checked<Self> {
+        let (frequencies, warning) = frequency.expand(limits::FREQUENCIES).under("frequency")?;
+        for &hertz in &frequencies {
+            within(hertz, limits::HERTZ, " Hz").under("frequency")?;
+        }
+        if let [only] = frequencies[..] {
+            design.get_or_insert(Frequency(only));
+        }
+        let design = design.map(|hertz| within(hertz.0, limits::HERTZ, " Hz"));
+        let design = design.transpose().under("design_frequency")?;
+
+        let mut sorted = frequencies.clone();
+        sorted.sort_by(f64::total_cmp);
+        let (lowest, highest) = (sorted[0], sorted[sorted.len() - 1]);
+        let low = (lowest < SUSPICIOUSLY_LOW)
+            .then(|| format!("{lowest} Hz is very low; a number with no unit is in hertz"));
+        let twice = sorted.windows(2).find(|pair| pair[0] == pair[1]);
+        let twice = twice.map(|pair| format!("{} Hz is given more than once", pair[0]));
+        let causes = [warning, low, twice].into_iter().flatten();
+        Ok(Self {
+            frequencies,
+            shortest_wavelength: SPEED_OF_LIGHT / highest,
+            design_wavelength: design.map(|hertz| SPEED_OF_LIGHT / hertz),
+            warnings: causes.map(|cause| Fault::at("frequency", cause)).collect(),
+        })
+    }
+
+    pub fn warn(&mut self, dotted_key: &str, cause: String) {
+        self.warnings.push(Fault::at(dotted_key, cause));
+    }
+
+    fn metres(&self, length: Length) -> Checked<f64> {
+        match (length, self.design_wavelength) {
+            (Length::Metres(metres), _) => Ok(metres),
+            (_, Some(wavelength)) => Ok(length.metres(wavelength)),
+            (_, None) => Err(Fault::new(
+                "`lambda` is ambiguous with several frequencies; give `design_frequency`",
+            )),
+        }
+    }
+
+    /// A positive length in metres.
+    pub fn size(&self, length: Length) -> Checked<f64> {
+        within(self.metres(length)?, limits::MAGNITUDE, " m")
+    }
+
+    pub fn position(&self, coordinates: [Length; 3]) -> Checked<Vec3> {
+        let farthest = *limits::MAGNITUDE.end();
+        let coordinate = |length| within(self.metres(length)?, -farthest..=farthest, " m");
+        each(coordinates, coordinate).map(Vec3::from)
+    }
+
+    /// The degrees of `key`, in the table whose dotted key is `table`.
+    pub fn angles(&mut self, given: &Several<Angle>, table: &str, key: &str) -> Checked<Vec<f64>> {
+        let (values, warning) = given.expand(limits::ANGLES).under(key)?;
+        for &degrees in &values {
+            within(degrees, limits::DEGREES, "°").under(key)?;
+        }
+        if let Some(cause) = warning {
+            self.warn(&join(table, key), cause);
+        }
+        Ok(values)
+    }
+}
+
+pub fn degrees<const N: usize>(angles: [Angle; N]) -> Checked<[f64; N]> {
+    each(angles, |angle| within(angle.0, limits::DEGREES, "°"))
+}
+
+/// Converts each item of a short list.
+pub fn each<T, const N: usize>(
+    items: [T; N],
+    convert: impl Fn(T) -> Checked<f64>,
+) -> Checked<[f64; N]> {
+    let mut values = [0.0; N];
+    for (index, item) in items.into_iter().enumerate() {
+        values[index] = convert(item).under(index)?;
+    }
+    Ok(values)
+}
+
+pub fn within(value: f64, range: RangeInclusive<f64>, unit: &str) -> Checked<f64> {
+    let show = |number: f64| match number.abs() {
+        0.0 | 1e-4..1e7 => format!("{number}{unit}"),
+        _ => format!("{number:e}{unit}"),
+    };
+    if range.contains(&value) {
+        return Ok(value);
+    }
+    let rule = if value <= 0.0 && *range.start() > 0.0 {
+        "positive".into()
+    } else {
+        format!("from {} to {}", show(*range.start()), show(*range.end()))
+    };
+    Err(Fault::new(format!("must be {rule}, not {}", show(value))))
+}
+
+pub fn count_within(count: usize, least: usize, most: usize) -> Checked<usize> {
+    if (least..=most).contains(&count) {
+        return Ok(count);
+    }
+    let cause = format!("must be from {least} to {most}, not {count}");
+    Err(Fault::new(cause))
+}
+
+/// Sine and cosine of degrees, exact at quarter turns so that planes and poles stay on the axes.
+pub fn sin_cos_degrees(degrees: f64) -> (f64, f64) {
+    let (sin, cos) = degrees.to_radians().sin_cos();
+    if degrees % 90.0 == 0.0 {
+        (sin.round(), cos.round())
+    } else {
+        (sin, cos)
+    }
+}

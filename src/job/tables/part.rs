@@ -1,0 +1,281 @@
+//! `[[part]]`
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use glam::DAffine3;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::context::{Context, count_within, degrees, each, within};
+use super::placement::{Repeat, rotation, shifts};
+use crate::job::syntax::choice;
+use crate::job::syntax::fault::{Checked, Fault, Under, clip};
+use crate::job::syntax::quantity::{Angle, Auto, LENGTH_UNITS, Length, convert, unit_names};
+use crate::job::syntax::several::{OneOrMore, check_count};
+use crate::job::{Geometry, Part, Shape, limits};
+
+const DEFAULT_EDGE: Length = Length::Wavelengths(0.1);
+/// The NASA almond's 9.936 in.
+const ALMOND_LENGTH: Length = Length::Metres(0.252_374_4);
+const LONGEST_NAME: usize = 100;
+const LONGEST_PATH: usize = 4096;
+
+choice! {
+    /// A built-in surface.
+    ShapeName {
+        Sphere = "sphere",
+        Cylinder = "cylinder",
+        Plate = "plate",
+        Box = "box",
+        Almond = "almond",
+        Ogive = "ogive",
+        DoubleOgive = "double-ogive",
+        ConeSphere = "cone-sphere",
+    }
+}
+
+/// # `[[part]]`
+///
+/// A perfectly conducting surface, from either `mesh` or `shape`. A key that does not apply to it
+/// is an error.
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct PartTable {
+    /// For messages and `--set part.NAME.KEY=…`. Without it, messages use the shape's or the
+    /// file's name, and `--set` takes the index.
+    name: Option<String>,
+    /// An STL or Gmsh file, relative to the job file.
+    mesh: Option<String>,
+    /// The length unit of the mesh file; `"m"` by default.
+    unit: Option<String>,
+    /// A built-in surface. Sphere, cylinder, plate and box are centred on the origin; the radar
+    /// targets lie along x.
+    shape: Option<ShapeName>,
+    /// Of a `sphere` or `cylinder`.
+    radius: Option<Length>,
+    /// Of a `cylinder`, which is closed and lies along z.
+    height: Option<Length>,
+    /// `[x, y]` of a `plate`, which lies in z = 0, or `[x, y, z]` of a `box`.
+    size: Option<Vec<Length>>,
+    /// Of an `almond`; 9.936 in by default.
+    length: Option<Length>,
+    /// A shape's mean edge length, after `scale`. The default, `auto`, is 0.1 lambda, and finer
+    /// where curvature needs it.
+    edge: Option<Auto<Length>>,
+    /// `[nx, ny]` cells of a `plate`, in place of `edge`.
+    cells: Option<[usize; 2]>,
+    /// A positive factor about the origin, applied first.
+    #[serde(default = "unscaled")]
+    scale: f64,
+    /// Degrees about x, then y, then z, applied second.
+    #[serde(default = "unrotated")]
+    rotate: [Angle; 3],
+    /// A shift, applied last. A bare number is in metres whatever `unit` is.
+    #[serde(default = "unmoved", rename = "move")]
+    shift: [Length; 3],
+    /// Copies in a row or a grid.
+    repeat: Option<OneOrMore<Repeat>>,
+}
+
+fn unscaled() -> f64 {
+    1.0
+}
+
+fn unrotated() -> [Angle; 3] {
+    [Angle(0.0); 3]
+}
+
+fn unmoved() -> [Length; 3] {
+    [Length::Metres(0.0); 3]
+}
+
+/// Checks the names given and makes up the rest, all distinct.
+pub fn name_all(tables: &mut [PartTable]) -> Checked<Vec<String>> {
+    let mut taken = HashSet::new();
+    for (index, table) in tables.iter().enumerate() {
+        let cause = match &table.name {
+            Some(name) if !is_name(name) => {
+                "a name has 1 to 100 characters, is not a number, and has none of . = [ ]"
+            }
+            Some(name) if !taken.insert(name.clone()) => "another part has this name",
+            _ => continue,
+        };
+        return Err(Fault::at("name", cause)).under(index);
+    }
+    for (index, table) in tables.iter_mut().enumerate() {
+        if table.name.is_none() {
+            let stem = table.default_name();
+            let numbered = (index..).map(|number| format!("{stem}-{number}"));
+            let mut candidates = std::iter::once(stem.clone()).chain(numbered);
+            table.name = candidates.find(|name| taken.insert(name.clone()));
+        }
+    }
+    Ok(tables.iter().filter_map(|t| t.name.clone()).collect())
+}
+
+/// Whether the text can stand in a dotted key without being taken for an index or a copy.
+fn is_name(text: &str) -> bool {
+    (1..=LONGEST_NAME).contains(&text.chars().count())
+        && text.trim() == text
+        && text.parse::<usize>().is_err()
+        && !text.contains(|c: char| c.is_control() || ".=[]".contains(c))
+}
+
+pub fn resolve_all(
+    tables: &mut [PartTable],
+    folder: &Path,
+    context: &Context,
+) -> Checked<Vec<Part>> {
+    if tables.is_empty() {
+        return Err(Fault::new(
+            "the job has no surface; add a [[part]] with a `mesh` or a `shape`",
+        ));
+    }
+    let mut parts = Vec::new();
+    for (index, table) in tables.iter_mut().enumerate() {
+        parts.extend(table.resolve(folder, context).under(index)?);
+        check_count(parts.len() as f64, limits::PARTS, "parts in all").under(index)?;
+    }
+    Ok(parts)
+}
+
+impl PartTable {
+    fn default_name(&self) -> String {
+        let file = self.mesh.as_deref().map(Path::new);
+        let stem = file.and_then(|file| file.file_stem()?.to_str());
+        let name = stem.or(self.shape.map(ShapeName::name)).unwrap_or_default();
+        // Short enough to take a number.
+        let name: String = name.replace('.', "-").chars().take(80).collect();
+        if is_name(&name) { name } else { "part".into() }
+    }
+
+    fn resolve(&mut self, folder: &Path, context: &Context) -> Checked<Vec<Part>> {
+        let scale = within(self.scale, limits::MAGNITUDE, "").under("scale")?;
+        let (geometry, unit) = match (self.mesh.clone(), self.shape) {
+            (Some(file), None) => self.file(&file, folder)?,
+            (None, Some(shape)) => (self.built_in(shape, context)?, 1.0),
+            _ => return Err(Fault::new("a part takes either `mesh` or `shape`")),
+        };
+        let linear = rotation(degrees(self.rotate).under("rotate")?) * (unit * scale);
+        let origin = context.position(self.shift).under("move")?;
+        let part = |name, origin| Part {
+            name,
+            geometry: geometry.clone(),
+            transform: DAffine3::from_mat3_translation(linear, origin),
+        };
+        let name = self.name.clone().unwrap_or_default();
+        let Some(repeat) = &self.repeat else {
+            return Ok(vec![part(name, origin)]);
+        };
+        let shifts = shifts(repeat, context).under("repeat")?;
+        let copy = |(index, shift)| part(format!("{name}[{index}]"), origin + shift);
+        Ok(shifts.into_iter().enumerate().map(copy).collect())
+    }
+
+    /// The geometry, and its unit in metres.
+    fn file(&mut self, file: &str, folder: &Path) -> Checked<(Geometry, f64)> {
+        if self.edge.is_some() {
+            let cause = "refining a mesh file is not supported in this version";
+            return Err(Fault::at("edge", cause));
+        }
+        self.refuse_other_keys("a mesh file", &["unit"])?;
+        if file.trim().is_empty() || file.len() > LONGEST_PATH {
+            return Err(Fault::at("mesh", "expected the name of a file"));
+        }
+        let unit = self.unit.get_or_insert_with(|| "m".into());
+        let metres = convert(1.0, unit.trim(), LENGTH_UNITS).ok_or_else(|| {
+            let (known, unit) = (unit_names(LENGTH_UNITS), clip(unit));
+            Fault::at("unit", format!("expected one of {known}, found {unit:?}"))
+        })?;
+        let path = folder.join(file);
+        Ok((Geometry::File { path }, metres))
+    }
+
+    fn built_in(&mut self, name: ShapeName, context: &Context) -> Checked<Geometry> {
+        let shape = self.shape(name, context)?;
+        let given = match (self.cells, self.edge) {
+            (None, _) => self.edge.get_or_insert_default().0,
+            (Some(_), None) => None,
+            (Some(_), Some(_)) => {
+                return Err(Fault::at("edge", "give `edge` or `cells`, not both"));
+            }
+        };
+        let edge = given.unwrap_or(DEFAULT_EDGE);
+        let metres = edge.metres(context.shortest_wavelength);
+        Ok(Geometry::Shape {
+            shape,
+            edge: within(metres, limits::MAGNITUDE, " m").under("edge")? / self.scale,
+            edge_is_default: given.is_none(),
+        })
+    }
+
+    fn shape(&mut self, name: ShapeName, context: &Context) -> Checked<Shape> {
+        let keys: &[&str] = match name {
+            ShapeName::Sphere => &["radius", "edge"],
+            ShapeName::Cylinder => &["radius", "height", "edge"],
+            ShapeName::Plate => &["size", "edge", "cells"],
+            ShapeName::Box => &["size", "edge"],
+            ShapeName::Almond => &["length", "edge"],
+            ShapeName::Ogive | ShapeName::DoubleOgive | ShapeName::ConeSphere => &["edge"],
+        };
+        self.refuse_other_keys(&format!("shape `{name}`"), keys)?;
+        let required = |key: &str, length: Option<Length>| match length {
+            Some(length) => context.size(length).under(key),
+            None => Err(Fault::new(format!("shape `{name}` needs `{key}`"))),
+        };
+        Ok(match name {
+            ShapeName::Sphere => Shape::Sphere {
+                radius: required("radius", self.radius)?,
+            },
+            ShapeName::Cylinder => Shape::Cylinder {
+                radius: required("radius", self.radius)?,
+                height: required("height", self.height)?,
+            },
+            ShapeName::Plate => {
+                for count in self.cells.into_iter().flatten() {
+                    count_within(count, 1, limits::CELLS_PER_SIDE).under("cells")?;
+                }
+                Shape::Plate {
+                    size: self.sides("a plate needs `size = [x, y]`", context)?,
+                    cells: self.cells,
+                }
+            }
+            ShapeName::Box => Shape::Box {
+                size: self.sides("a box needs `size = [x, y, z]`", context)?,
+            },
+            ShapeName::Almond => Shape::Almond {
+                length: required("length", Some(*self.length.get_or_insert(ALMOND_LENGTH)))?,
+            },
+            ShapeName::Ogive => Shape::Ogive,
+            ShapeName::DoubleOgive => Shape::DoubleOgive,
+            ShapeName::ConeSphere => Shape::ConeSphere,
+        })
+    }
+
+    fn sides<const N: usize>(&self, rule: &str, context: &Context) -> Checked<[f64; N]> {
+        let given = self.size.as_deref().unwrap_or_default();
+        let sides: [Length; N] = given.try_into().map_err(|_| Fault::at("size", rule))?;
+        each(sides, |side| context.size(side)).under("size")
+    }
+
+    fn refuse_other_keys(&self, kind: &str, allowed: &[&str]) -> Checked<()> {
+        let keys = [
+            ("unit", self.unit.is_some()),
+            ("radius", self.radius.is_some()),
+            ("height", self.height.is_some()),
+            ("size", self.size.is_some()),
+            ("length", self.length.is_some()),
+            ("cells", self.cells.is_some()),
+        ];
+        let is_stray = |(key, given): &(&str, bool)| *given && !allowed.contains(key);
+        match keys.into_iter().find(is_stray) {
+            Some((key, _)) => {
+                let allowed = allowed.join(", ");
+                let cause = format!("does not apply to {kind}, which takes {allowed} and scale");
+                Err(Fault::at(key, cause))
+            }
+            None => Ok(()),
+        }
+    }
+}

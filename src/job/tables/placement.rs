@@ -1,0 +1,70 @@
+//! Rotations and repeats.
+
+use glam::DMat3;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::context::{Context, count_within, sin_cos_degrees};
+use crate::job::limits;
+use crate::job::syntax::fault::{Checked, Fault, Under};
+use crate::job::syntax::quantity::Length;
+use crate::job::syntax::several::{Form, OneOrMore, check_count};
+use crate::math::Vec3;
+
+/// # Repeat
+///
+/// Copies of a part in a row. A list of these makes a grid, the last fastest. The copies of `hull`
+/// are named `hull[0]`, `hull[1]`, ….
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a table with `count` and `step`")]
+pub struct Repeat {
+    /// The number of copies, the original included.
+    #[schemars(range(min = 1, max = limits::PARTS))]
+    count: usize,
+    /// From one copy to the next, after `scale`, `rotate` and `move`.
+    step: [Length; 3],
+}
+
+impl Repeat {
+    fn step(&self, context: &Context) -> Checked<Vec3> {
+        count_within(self.count, 1, limits::PARTS).under("count")?;
+        let step = context.position(self.step).under("step")?;
+        if step == Vec3::ZERO && self.count > 1 {
+            return Err(Fault::at("step", "is zero, so the copies would coincide"));
+        }
+        Ok(step)
+    }
+}
+
+/// The shift of each copy.
+pub fn shifts(repeat: &OneOrMore<Repeat>, context: &Context) -> Checked<Vec<Vec3>> {
+    if repeat.as_slice().is_empty() {
+        return Err(Fault::new("the list is empty"));
+    }
+    let mut shifts = vec![Vec3::ZERO];
+    for (index, axis) in repeat.as_slice().iter().enumerate() {
+        let step = match repeat {
+            Form::List(_) => axis.step(context).under(index)?,
+            _ => axis.step(context)?,
+        };
+        check_count(
+            shifts.len() as f64 * axis.count as f64,
+            limits::PARTS,
+            "parts",
+        )?;
+        if axis.count > 1 {
+            let row = |start: Vec3| (0..axis.count).map(move |copy| start + step * copy as f64);
+            shifts = shifts.into_iter().flat_map(row).collect();
+        }
+    }
+    Ok(shifts)
+}
+
+/// Right-handed turns about the fixed axes: x, then y, then z.
+pub fn rotation(degrees: [f64; 3]) -> DMat3 {
+    let [(sx, cx), (sy, cy), (sz, cz)] = degrees.map(sin_cos_degrees);
+    let about_x = DMat3::from_cols(Vec3::X, Vec3::new(0.0, cx, sx), Vec3::new(0.0, -sx, cx));
+    let about_y = DMat3::from_cols(Vec3::new(cy, 0.0, -sy), Vec3::Y, Vec3::new(sy, 0.0, cy));
+    let about_z = DMat3::from_cols(Vec3::new(cz, sz, 0.0), Vec3::new(-sz, cz, 0.0), Vec3::Z);
+    about_z * about_y * about_x
+}

@@ -1,0 +1,153 @@
+//! `[solver]`
+
+use std::borrow::Cow;
+
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::{Deserialize, Serialize};
+
+use super::context::{Context, count_within, within};
+use crate::job::syntax::fault::{Checked, Fault, Under};
+use crate::job::syntax::quantity::{Auto, Length, Scalar};
+use crate::job::syntax::several::Form;
+use crate::job::{Equation, Krylov, Method, Preconditioner, Quadrature, Solver, limits};
+
+const TRIANGLE_RULES: [usize; 12] = [1, 3, 4, 6, 7, 12, 13, 16, 27, 48, 75, 108];
+
+/// # `[solver]`
+///
+/// Every key has a default. Here `lambda` is the wavelength of the frequency being solved.
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+pub struct SolverTable {
+    /// `auto` is CFIE on closed bodies and EFIE on open ones.
+    equation: Equation,
+    /// The CFIE's weight, from 0 to 1: Z = α·Z_E + (1 − α)·η·Z_M.
+    #[schemars(range(min = 0, max = 1))]
+    alpha: f64,
+    /// `dense` is LU, `fmm` the one-level fast multipole method, `mlfma` the multilevel one.
+    method: Method,
+    /// The side of the smallest cubes.
+    cube: Auto<Length>,
+    /// The accuracy of the far interactions, from 1 to 5.
+    #[schemars(range(min = 1, max = 5))]
+    digits: usize,
+    /// The relative residual at which a solve stops; above 0 and below 1.
+    #[schemars(range(min = 0, max = 1))]
+    tolerance: f64,
+    /// A solve that needs more is stored as not converged.
+    #[schemars(range(min = 1, max = limits::ITERATIONS))]
+    max_iterations: usize,
+    /// The iterative method.
+    krylov: Krylov,
+    /// `block` is block-diagonal, `sai` a sparse approximate inverse.
+    preconditioner: Preconditioner,
+    /// Points on a triangle. One number serves far, near and singular pairs alike.
+    quadrature: Form<Auto<Points>, Auto<Points>, QuadratureTable>,
+    /// Accepts a mean edge above λ/2.5, which is otherwise an error.
+    allow_coarse: bool,
+}
+
+impl Default for SolverTable {
+    fn default() -> Self {
+        Self {
+            equation: Equation::Auto,
+            alpha: 0.5,
+            method: Method::Auto,
+            cube: Auto(None),
+            digits: 2,
+            tolerance: 1e-3,
+            max_iterations: 1000,
+            krylov: Krylov::Gmres,
+            preconditioner: Preconditioner::Auto,
+            quadrature: Form::Single(Auto(None)),
+            allow_coarse: false,
+        }
+    }
+}
+
+/// # Quadrature
+///
+/// Points on a triangle, for each kind of pair of triangles.
+#[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+struct QuadratureTable {
+    /// Well separated pairs.
+    far: Auto<Points>,
+    /// Close pairs.
+    near: Auto<Points>,
+    /// Pairs that touch or coincide.
+    singular: Auto<Points>,
+}
+
+#[derive(Debug, Clone, Copy, Serialize)]
+struct Points(usize);
+
+impl TryFrom<Scalar> for Points {
+    type Error = String;
+
+    fn try_from(scalar: Scalar) -> Result<Self, String> {
+        let is_given = |&points: &usize| matches!(scalar, Scalar::Number(n) if n == points as f64);
+        let points = TRIANGLE_RULES.into_iter().find(is_given).map(Self);
+        points.ok_or_else(|| scalar.refusal(&format!("\"auto\" or one of {TRIANGLE_RULES:?}")))
+    }
+}
+
+impl JsonSchema for Points {
+    fn schema_name() -> Cow<'static, str> {
+        "Points".into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        json_schema!({ "enum": TRIANGLE_RULES })
+    }
+}
+
+impl SolverTable {
+    pub fn resolve(&self, context: &mut Context) -> Checked<Solver> {
+        if let Some(cube) = self.cube.0 {
+            let metres = cube.metres(context.shortest_wavelength);
+            within(metres, limits::MAGNITUDE, " m").under("cube")?;
+        }
+        if self.tolerance <= 0.0 || self.tolerance >= 1.0 {
+            let cause = format!("must be above 0 and below 1, not {:?}", self.tolerance);
+            return Err(Fault::at("tolerance", cause));
+        }
+        self.warn_of_idle_keys(context);
+        Ok(Solver {
+            equation: self.equation,
+            alpha: within(self.alpha, 0.0..=1.0, "").under("alpha")?,
+            method: self.method,
+            cube: self.cube.0,
+            digits: count_within(self.digits, 1, 5).under("digits")?,
+            tolerance: self.tolerance,
+            max_iterations: count_within(self.max_iterations, 1, limits::ITERATIONS)
+                .under("max_iterations")?,
+            krylov: self.krylov,
+            preconditioner: self.preconditioner,
+            quadrature: self.quadrature(),
+            allow_coarse: self.allow_coarse,
+        })
+    }
+
+    /// Not an error, so that `--set solver.equation=efie` works on a job tuned for the CFIE.
+    fn warn_of_idle_keys(&self, context: &mut Context) {
+        let is_combined = matches!(self.equation, Equation::Auto | Equation::Cfie);
+        if !is_combined && self.alpha != Self::default().alpha {
+            let cause = format!("has no effect with equation = \"{}\"", self.equation);
+            context.warn("solver.alpha", cause);
+        }
+    }
+
+    fn quadrature(&self) -> Quadrature {
+        let rules = match &self.quadrature {
+            Form::Single(all) | Form::List(all) => [*all; 3],
+            Form::Table(table) => [table.far, table.near, table.singular],
+        };
+        let [far, near, singular] = rules.map(|rule| rule.0.map(|points| points.0));
+        Quadrature {
+            far,
+            near,
+            singular,
+        }
+    }
+}

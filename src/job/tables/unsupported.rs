@@ -1,0 +1,67 @@
+//! Names that belong to the interface but are not built. They are refused as such, not as typos.
+
+use toml::Value;
+
+use crate::job::syntax::fault::{Checked, Fault, Under};
+
+/// Each table, and its keys. The top level is `""`.
+pub const KEYS: &[(&str, &[&str])] = &[
+    (
+        "",
+        &[
+            "parameters",
+            "sweep",
+            "wire",
+            "medium",
+            "ground",
+            "port",
+            "load",
+            "dipole",
+            "pattern",
+            "conditioning",
+            "reconstruct",
+        ],
+    ),
+    (
+        "part",
+        &[
+            "conductivity",
+            "surface_impedance",
+            "coating",
+            "group",
+            "fill",
+            "metal",
+        ],
+    ),
+    ("solver", &["wire_basis", "wire_testing"]),
+];
+pub const SHAPES: &[&str] = &["disc", "cone", "tube", "board"];
+
+pub fn refuse_unsupported(tree: &Value) -> Checked<()> {
+    for &(name, keys) in KEYS {
+        match tree.get(name) {
+            _ if name.is_empty() => refuse_in(tree, keys)?,
+            Some(Value::Array(tables)) => {
+                for (index, table) in tables.iter().enumerate() {
+                    refuse_in(table, keys).under(index).under(name)?;
+                }
+            }
+            Some(table) => refuse_in(table, keys).under(name)?,
+            None => {}
+        }
+    }
+    Ok(())
+}
+
+fn refuse_in(table: &Value, keys: &[&str]) -> Checked<()> {
+    if let Some(key) = keys.iter().find(|&&key| table.get(key).is_some()) {
+        return Err(Fault::at(key, "not supported in this version"));
+    }
+    match table.get("shape").and_then(Value::as_str) {
+        Some(shape) if SHAPES.contains(&shape) => Err(Fault::at(
+            "shape",
+            format!("`{shape}` is not supported in this version"),
+        )),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,96 @@
+//! Whole jobs, through `parse`.
+
+mod accepted;
+mod properties;
+mod refused;
+
+use std::path::Path;
+
+use super::{Job, parse};
+use crate::error::{Error, Result};
+
+const SPHERE: &str = r#"frequency = "299.792458 MHz"
+
+[[part]]
+name = "ball"
+shape = "sphere"
+radius = 1
+
+[monostatic]
+theta = 90
+phi = { start = 0, stop = 180, step = 0.5 }
+"#;
+
+/// Uses every table.
+const EVERYTHING: &str = r#"frequency = { start = "1 GHz", stop = "2 GHz", count = 3 }
+design_frequency = "299.792458 MHz"
+
+[[part]]
+mesh = "meshes/hull.v2.stl"
+unit = "mm"
+scale = 2
+rotate = [90, 0, 90]
+move = ["1 lambda", 0, "10 cm"]
+
+[[part]]
+shape = "plate"
+size = ["2 lambda", "6 in"]
+cells = [4, 2]
+repeat = [{ count = 2, step = [3, 0, 0] }, { count = 3, step = [0, 1, 0] }]
+
+[[part]]
+shape = "almond"
+edge = "0.05 lambda"
+scale = 4
+
+[solver]
+cube = "0.25 lambda"
+quadrature = { far = 3, singular = 16 }
+
+[monostatic]
+directions = [[90, 0], [45, "10 deg"]]
+offset = [0, 5]
+
+[bistatic]
+from = [90, 30]
+polarization = "phi"
+
+[[field]]
+line = { start = [0, 0, 1], stop = [0, 0, 2], count = 3 }
+
+[[field]]
+plane = { corner = [0, 0, 1], u = [1, 0, 0], v = [0, 2, 0], count = [2, 3] }
+total = true
+
+[[field]]
+sphere = { radius = 70, theta = [0, 90], phi = [0, 90] }
+components = "spherical"
+from = [0, 0]
+polarization = ["phi", "theta"]
+
+[currents]
+"#;
+
+fn job(text: &str, overrides: &[&str]) -> Result<Job> {
+    let overrides: Vec<_> = overrides.iter().map(|text| text.to_string()).collect();
+    parse(text, Path::new("jobs/a.toml"), &overrides)
+}
+
+fn refusal(text: &str, overrides: &[&str]) -> String {
+    match job(text, overrides) {
+        Err(Error::Input(message)) => message,
+        _ => panic!("{overrides:?} was not refused as bad input in\n{text}"),
+    }
+}
+
+fn assert_round_trip(first: &Job) {
+    let second = job(&first.filled_in, &[]).unwrap();
+    assert_eq!(first.filled_in, second.filled_in);
+    assert_eq!(first.frequencies, second.frequencies);
+    assert_eq!(first.parts, second.parts);
+    assert_eq!(first.solver, second.solver);
+    assert_eq!(first.monostatic, second.monostatic);
+    assert_eq!(first.bistatic, second.bistatic);
+    assert_eq!(first.fields, second.fields);
+    assert_eq!(first.currents, second.currents);
+}

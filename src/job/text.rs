@@ -1,0 +1,100 @@
+//! Reads a job file in the encodings that editors save.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use super::limits::FILE_BYTES;
+use crate::error::{Error, Result};
+
+/// The file's text, with `\n` line ends and no byte-order mark.
+pub fn read_text(path: &Path) -> Result<String> {
+    let refuse = |cause: &str| Error::Input(format!("{}: {cause}", path.display()));
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    match extension.to_str() {
+        Some("nec") => return Err(refuse("NEC decks are not supported in this version")),
+        Some("h5") => return Err(refuse("this is a result, not a job")),
+        Some("stl" | "msh") => {
+            return Err(refuse(
+                "this is a mesh, not a job; name it as `mesh` in a job's [[part]]",
+            ));
+        }
+        _ => {}
+    }
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
+        .map_err(|error| refuse(&format!("cannot read the job: {error}")))?;
+    if bytes.len() > FILE_BYTES {
+        let mebibytes = FILE_BYTES >> 20;
+        return Err(refuse(&format!("a job may hold at most {mebibytes} MiB")));
+    }
+    let text = decode(&bytes).ok_or_else(|| refuse("not a text file; a job is TOML text"))?;
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+fn decode(bytes: &[u8]) -> Option<String> {
+    let text = match bytes {
+        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes)?,
+        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes)?,
+        // Without a mark, the zero half of the first character gives UTF-16 away.
+        [_, 0, ..] => utf16(bytes, u16::from_le_bytes)?,
+        [0, _, ..] => utf16(bytes, u16::from_be_bytes)?,
+        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => match std::str::from_utf8(rest) {
+            Ok(text) => text.to_owned(),
+            // Latin-1, as when an older Windows editor saves "90°" in a comment.
+            Err(_) => rest.iter().copied().map(char::from).collect(),
+        },
+    };
+    (!text.contains('\0')).then_some(text)
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Option<String> {
+    let (pairs, []) = bytes.as_chunks::<2>() else {
+        return None;
+    };
+    let characters = char::decode_utf16(pairs.iter().copied().map(unit));
+    characters.map(|character| character.ok()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(name: &str, bytes: &[u8]) -> Result<String> {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join(name);
+        std::fs::write(&path, bytes).unwrap();
+        read_text(&path)
+    }
+
+    #[test]
+    fn every_encoding_gives_the_same_text() {
+        let (plain, marked) = ("# 90°\r\na = 1\r", "\u{feff}# 90°\r\na = 1\r");
+        let mut files = vec![b"# 90\xb0\na = 1\n".to_vec()];
+        for text in [plain, marked] {
+            files.push(text.into());
+            files.push(text.encode_utf16().flat_map(u16::to_le_bytes).collect());
+            files.push(text.encode_utf16().flat_map(u16::to_be_bytes).collect());
+        }
+        for bytes in files {
+            assert_eq!(read("a.toml", &bytes).unwrap(), "# 90°\na = 1\n");
+        }
+    }
+
+    #[test]
+    fn other_files_are_refused_by_name() {
+        for (name, bytes, cause) in [
+            ("a.NEC", &b"CM"[..], "not supported in this version"),
+            ("a.stl", b"solid", "a mesh"),
+            ("a.toml", b"\x89HDF\0\0", "not a text file"),
+            ("a.toml", b"\xff\xfea", "not a text file"),
+            ("a.toml", &vec![b' '; FILE_BYTES + 1], "at most 8 MiB"),
+        ] {
+            let message = read(name, bytes).unwrap_err().to_string();
+            assert!(message.contains(name) && message.contains(cause));
+        }
+        let missing = read_text(Path::new("no/such.toml"));
+        assert!(matches!(missing, Err(Error::Input(_))));
+    }
+}
