@@ -4,6 +4,8 @@
 //! of the f64 vector stays in the first-level cache while the basis vectors stream past.
 
 use crate::math::C64;
+use crate::math::lanes::{Lanes, Real, run};
+use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 use std::array::from_fn;
 
@@ -131,12 +133,11 @@ impl<'a> Block<'a> {
     }
 
     fn project(&self) -> Vec<C64> {
-        let arch = pulp::Arch::new();
         let project = |vector: &Vec<Group<f32>>| {
-            let lanes = arch.dispatch(
-                #[inline(always)]
-                || lane_products(&vector[self.first_group..], &self.groups),
-            );
+            let lanes = run(LaneProducts {
+                v: &vector[self.first_group..],
+                w: &self.groups,
+            });
             C64::new(lanes.re.iter().sum(), lanes.im.iter().sum())
         };
         self.basis.vectors.iter().map(project).collect()
@@ -144,12 +145,12 @@ impl<'a> Block<'a> {
 
     /// Subtracts V·weights and writes the result to `rows`.
     fn subtract(&mut self, weights: &[C64], rows: &mut [C64]) {
-        let arch = pulp::Arch::new();
         for (vector, &weight) in self.basis.vectors.iter().zip(weights) {
-            arch.dispatch(
-                #[inline(always)]
-                || subtract_multiple(&mut self.groups, weight, &vector[self.first_group..]),
-            );
+            run(SubtractMultiple {
+                w: &mut self.groups,
+                weight,
+                v: &vector[self.first_group..],
+            });
         }
         for (group, rows) in self.groups.iter().zip(rows.chunks_mut(LANES)) {
             group.write(rows);
@@ -166,27 +167,52 @@ fn widen(group: &Group<f32>) -> Group<f64> {
 }
 
 /// Σ conj(v)·w, one partial sum for each lane.
-#[inline(always)]
-fn lane_products(v: &[Group<f32>], w: &[Group<f64>]) -> Group<f64> {
-    let mut sum = Group::<f64>::default();
-    for (v, w) in v.iter().zip(w) {
-        let v = widen(v);
-        sum = Group {
-            re: from_fn(|i| sum.re[i] + (v.re[i] * w.re[i] + v.im[i] * w.im[i])),
-            im: from_fn(|i| sum.im[i] + (v.re[i] * w.im[i] - v.im[i] * w.re[i])),
-        };
+struct LaneProducts<'a> {
+    v: &'a [Group<f32>],
+    w: &'a [Group<f64>],
+}
+
+impl WithSimd for LaneProducts<'_> {
+    type Output = Group<f64>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> Group<f64> {
+        let mut sum = Group::<f64>::default();
+        for (v, w) in self.v.iter().zip(self.w) {
+            let v = widen(v);
+            sum = Group {
+                re: from_fn(|i| sum.re[i] + (v.re[i] * w.re[i] + v.im[i] * w.im[i])),
+                im: from_fn(|i| sum.im[i] + (v.re[i] * w.im[i] - v.im[i] * w.re[i])),
+            };
+        }
+        sum
     }
-    sum
 }
 
 /// w −= weight·v
-#[inline(always)]
-fn subtract_multiple(w: &mut [Group<f64>], weight: C64, v: &[Group<f32>]) {
-    for (w, v) in w.iter_mut().zip(v) {
-        let v = widen(v);
-        *w = Group {
-            re: from_fn(|i| w.re[i] - (weight.re * v.re[i] - weight.im * v.im[i])),
-            im: from_fn(|i| w.im[i] - (weight.re * v.im[i] + weight.im * v.re[i])),
-        };
+struct SubtractMultiple<'a> {
+    w: &'a mut [Group<f64>],
+    weight: C64,
+    v: &'a [Group<f32>],
+}
+
+impl WithSimd for SubtractMultiple<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        // Explicit lanes, because the compiler would vectorise across groups, with gathers.
+        let lanes = f64::zeros(simd);
+        let (re, im) = (lanes.splat(self.weight.re), lanes.splat(self.weight.im));
+        let width = <f64 as Real>::Lanes::<S>::WIDTH;
+        for (w, v) in self.w.iter_mut().zip(self.v) {
+            let v = widen(v);
+            for i in (0..LANES / width).map(|part| part * width) {
+                let (v_re, v_im) = (lanes.load(&v.re[i..]), lanes.load(&v.im[i..]));
+                let (w_re, w_im) = (lanes.load(&w.re[i..]), lanes.load(&w.im[i..]));
+                w_re.minus(re, v_re).plus(im, v_im).store(&mut w.re[i..]);
+                w_im.minus(re, v_im).minus(im, v_re).store(&mut w.im[i..]);
+            }
+        }
     }
 }
