@@ -1,0 +1,116 @@
+//! Bodies that cut one another or lie inside one another.
+
+use super::Finding;
+use super::box_tree::{Bounds, BoxTree};
+use crate::math::Vec3;
+use crate::mesh::Mesh;
+use crate::mesh::bodies::Bodies;
+use std::collections::BTreeMap;
+
+/// Surfaces this close, as a fraction of a triangle's size, touch.
+const TOUCH: f64 = 1e-6;
+
+pub struct Crossings {
+    /// One for each pair of bodies.
+    pub cuts: Vec<Finding>,
+    /// One for each enclosed body.
+    pub nested: Vec<Finding>,
+}
+
+pub fn find(mesh: &Mesh, bodies: &Bodies) -> Crossings {
+    let crowded = crowded_bodies(mesh, bodies);
+    let body = |t: usize| bodies.index[t] as usize;
+    let suspects = || (0..mesh.triangles.len()).filter(|&t| crowded[body(t)]);
+    let tree = BoxTree::new(suspects().map(|t| (t, triangle_bounds(mesh, t))));
+
+    // Each pair is met from its other body too, so the largest need not search.
+    let largest = (0..crowded.len()).max_by_key(|&b| bodies.all[b].triangle_count);
+    let mut cuts = BTreeMap::new();
+    for t in suspects().filter(|&t| Some(body(t)) != largest) {
+        tree.search(triangle_bounds(mesh, t), |other| {
+            let pair = unordered(body(t), body(other));
+            if pair.0 != pair.1
+                && !cuts.contains_key(&pair)
+                && let Some(place) = contact(mesh, t, other)
+            {
+                let triangles = [t.min(other), t.max(other)];
+                cuts.insert(pair, Finding { place, triangles });
+            }
+        });
+    }
+
+    let beyond = (mesh.vertices.iter()).fold(0.0, |x: f64, v| x.max(2.0 * v.x.abs()));
+    let mut nested = Vec::new();
+    for inner in (0..crowded.len()).filter(|&b| crowded[b]) {
+        let seed = bodies.all[inner].first_triangle;
+        let [a, b, c] = mesh.corners(seed);
+        // Uneven weights keep the ray off the edges of a regular grid.
+        let place = a + 0.293_871_3 * (b - a) + 0.371_946_7 * (c - a);
+        let ray = [place, place.with_x(beyond)];
+        let mut hits = Vec::new();
+        tree.search(Bounds::around(&ray), |t| {
+            if mesh.closed[t]
+                && body(t) != inner
+                && !cuts.contains_key(&unordered(inner, body(t)))
+                && pierce(ray, mesh.corners(t), 0.0).is_some()
+            {
+                hits.push(body(t));
+            }
+        });
+        hits.sort_unstable();
+        // A ray from inside a closed body crosses it an odd number of times.
+        if let Some(outer) = hits.chunk_by(|a, b| a == b).find(|run| run.len() % 2 == 1) {
+            let triangles = [seed, bodies.all[outer[0]].first_triangle];
+            nested.push(Finding { place, triangles });
+        }
+    }
+    let cuts = cuts.into_values().collect();
+    Crossings { cuts, nested }
+}
+
+fn unordered(a: usize, b: usize) -> (usize, usize) {
+    (a.min(b), a.max(b))
+}
+
+fn triangle_bounds(mesh: &Mesh, triangle: usize) -> Bounds {
+    let bounds = Bounds::around(&mesh.corners(triangle));
+    bounds.padded(TOUCH * (bounds.high - bounds.low).max_element())
+}
+
+/// For each body, whether its bounding box meets another's.
+fn crowded_bodies(mesh: &Mesh, bodies: &Bodies) -> Vec<bool> {
+    let mut bounds = vec![Bounds::EMPTY; bodies.all.len()];
+    for (t, &body) in bodies.index.iter().enumerate() {
+        bounds[body as usize] = bounds[body as usize].union(triangle_bounds(mesh, t));
+    }
+    let tree = BoxTree::new(bounds.iter().copied().enumerate());
+    let has_company = |&own: &Bounds| {
+        let mut count = 0;
+        tree.search(own, |_| count += 1);
+        count > 1
+    };
+    bounds.iter().map(has_company).collect()
+}
+
+/// A point where a side of one triangle meets the other. A shared vertex counts, since no
+/// current passes through one.
+fn contact(mesh: &Mesh, a: usize, b: usize) -> Option<Vec3> {
+    let (a, b) = (mesh.corners(a), mesh.corners(b));
+    [(a, b), (b, a)].into_iter().find_map(|(sides, face)| {
+        (0..3).find_map(|i| pierce([sides[i], sides[(i + 1) % 3]], face, TOUCH))
+    })
+}
+
+/// Where a segment passes through a triangle (Möller–Trumbore), each grown by `slack`.
+fn pierce([start, end]: [Vec3; 2], [a, b, c]: [Vec3; 3], slack: f64) -> Option<Vec3> {
+    let (along, ab, ac, offset) = (end - start, b - a, c - a, start - a);
+    let normal = ab.cross(ac);
+    let determinant = -along.dot(normal);
+    if determinant.abs() <= 1e-9 * along.length() * normal.length() {
+        return None;
+    }
+    let moment = offset.cross(along);
+    let [u, v, s] = [ac.dot(moment), -ab.dot(moment), offset.dot(normal)].map(|x| x / determinant);
+    let inside = [u, v, 1.0 - u - v, s, 1.0 - s].iter().all(|&x| x >= -slack);
+    inside.then(|| start + s * along)
+}

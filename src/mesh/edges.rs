@@ -1,0 +1,97 @@
+//! Which triangles meet along each edge.
+
+/// One triangle on an edge.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Side {
+    pub triangle: u32,
+    /// The triangle's vertex opposite the edge: 0, 1 or 2.
+    pub corner: u8,
+}
+
+impl Side {
+    /// The edge's vertices in the order that the triangle runs through them.
+    pub(super) fn ends(self, triangles: &[[u32; 3]]) -> [u32; 2] {
+        let triangle = triangles[self.triangle as usize];
+        [1, 2].map(|step| triangle[(self.corner as usize + step) % 3])
+    }
+}
+
+/// Edges in order of their lower vertex, then their higher one.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Edges {
+    vertices: Vec<[u32; 2]>,
+    /// Edge e owns `sides[first_side[e]..first_side[e + 1]]`.
+    first_side: Vec<u32>,
+    sides: Vec<Side>,
+}
+
+impl Edges {
+    pub(super) fn new(triangles: &[[u32; 3]], vertex_count: usize) -> Self {
+        let all_sides = || {
+            (0..triangles.len() as u32)
+                .flat_map(|triangle| (0..3).map(move |corner| Side { triangle, corner }))
+        };
+        let sorted_ends = |side: Side| {
+            let [a, b] = side.ends(triangles);
+            [a.min(b), a.max(b)]
+        };
+
+        // A counting sort by lower vertex leaves only a handful of sides to sort at each.
+        let mut next = vec![0u32; vertex_count + 1];
+        for side in all_sides() {
+            next[sorted_ends(side)[0] as usize + 1] += 1;
+        }
+        for v in 0..vertex_count {
+            next[v + 1] += next[v];
+        }
+        let unset = Side {
+            triangle: 0,
+            corner: 0,
+        };
+        let mut slots = vec![(0, unset); 3 * triangles.len()];
+        for side in all_sides() {
+            let [low, high] = sorted_ends(side);
+            slots[next[low as usize] as usize] = (high, side);
+            next[low as usize] += 1;
+        }
+
+        let mut edges = Edges {
+            vertices: Vec::with_capacity(slots.len() / 2),
+            first_side: vec![0],
+            sides: Vec::with_capacity(slots.len()),
+        };
+        for (low, &end) in next[..vertex_count].iter().enumerate() {
+            let fan = &mut slots[edges.sides.len()..end as usize];
+            fan.sort_unstable();
+            for edge in fan.chunk_by(|a, b| a.0 == b.0) {
+                edges.vertices.push([low as u32, edge[0].0]);
+                edges.sides.extend(edge.iter().map(|&(_, side)| side));
+                edges.first_side.push(edges.sides.len() as u32);
+            }
+        }
+        edges
+    }
+
+    pub fn len(&self) -> usize {
+        self.vertices.len()
+    }
+
+    /// The lower index comes first.
+    pub fn vertices(&self, edge: usize) -> [u32; 2] {
+        self.vertices[edge]
+    }
+
+    /// In order of triangle: one on a free edge, two inside a sheet, more at a junction.
+    pub fn sides(&self, edge: usize) -> &[Side] {
+        &self.sides[self.first_side[edge] as usize..self.first_side[edge + 1] as usize]
+    }
+
+    /// Follows the exchange of vertices 1 and 2 in each triangle that is `reversed`.
+    pub(super) fn follow_reversal(&mut self, reversed: &[bool]) {
+        for side in &mut self.sides {
+            if reversed[side.triangle as usize] {
+                side.corner = (3 - side.corner) % 3;
+            }
+        }
+    }
+}

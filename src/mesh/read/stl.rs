@@ -1,0 +1,114 @@
+//! STL, as text or binary. The normals in the file are skipped unread.
+
+use super::cursor::{Cursor, Parsed};
+use crate::math::Vec3;
+use crate::mesh::soup::Soup;
+
+const HEADER_BYTES: usize = 80;
+const FACET_BYTES: u64 = 50;
+
+pub fn has_binary_length(bytes: &[u8]) -> bool {
+    let count_and_facets = (bytes.get(HEADER_BYTES..)).and_then(<[u8]>::split_first_chunk);
+    count_and_facets.is_some_and(|(&count, facets)| {
+        u64::from(u32::from_le_bytes(count)) * FACET_BYTES == facets.len() as u64
+    })
+}
+
+pub fn parse_binary(bytes: &[u8]) -> Parsed<Soup> {
+    let mut cursor = Cursor::new(bytes);
+    cursor.binary::<HEADER_BYTES>("the end of its binary STL header")?;
+    let count = u32::from_le_bytes(cursor.binary("the number of triangles")?);
+    let present = cursor.rest().len() as u64 / FACET_BYTES;
+    if present < count.into() {
+        return cursor.fail(format!(
+            "the header counts {count} triangles but the file holds {present}: it is truncated, \
+             or is not binary STL"
+        ));
+    }
+    // Padding after the last facet is harmless; more facets are not.
+    let tail = &cursor.rest()[count as usize * FACET_BYTES as usize..];
+    if present > count.into() && tail.iter().any(|&byte| byte > b' ') {
+        return cursor.fail(format!(
+            "the header counts {count} triangles but the file is long enough for {present}"
+        ));
+    }
+    let mut soup = Soup::default();
+    for _ in 0..count {
+        cursor.binary::<12>("a normal")?;
+        let mut corners = [[0.0; 3]; 3];
+        for coordinate in corners.as_flattened_mut() {
+            let value = f32::from_le_bytes(cursor.binary("a coordinate")?);
+            *coordinate = cursor.finite(value.into())?;
+        }
+        cursor.binary::<2>("an attribute")?;
+        soup.push_triangle(corners.map(Vec3::from_array));
+    }
+    Ok(soup)
+}
+
+pub fn opens_solid(word: &[u8]) -> bool {
+    starts_with(word, "solid")
+}
+
+/// Some writers leave no space between `solid` or `endsolid` and the name.
+fn starts_with(word: &[u8], keyword: &str) -> bool {
+    (word.get(..keyword.len())).is_some_and(|start| start.eq_ignore_ascii_case(keyword.as_bytes()))
+}
+
+pub fn parse_text(text: &[u8]) -> Parsed<Soup> {
+    const FACET_OR_END: &str = "facet or endsolid";
+    let mut cursor = Cursor::new(text);
+    let mut soup = Soup::default();
+    while let Some(word) = cursor.next_word() {
+        if !opens_solid(word) {
+            return cursor.unexpected("solid or the end of the file", word);
+        }
+        cursor.skip_line();
+        loop {
+            match cursor.word(FACET_OR_END)? {
+                word if word.eq_ignore_ascii_case(b"facet") => {
+                    soup.push_triangle(facet(&mut cursor)?);
+                }
+                word if starts_with(word, "endsolid") => break,
+                word if word.eq_ignore_ascii_case(b"end") => break cursor.keyword("solid")?,
+                word if word.eq_ignore_ascii_case(b"color") => cursor.skip_line(),
+                word => return cursor.unexpected(FACET_OR_END, word),
+            }
+        }
+        cursor.skip_line();
+    }
+    Ok(soup)
+}
+
+fn facet(cursor: &mut Cursor) -> Parsed<[Vec3; 3]> {
+    // "normal" and its three components may be absent, or not numbers.
+    let mut skipped = 0;
+    loop {
+        match cursor.word("outer loop")? {
+            word if word.eq_ignore_ascii_case(b"outer") => break cursor.keyword("loop")?,
+            word if word.eq_ignore_ascii_case(b"outerloop") => break,
+            word if skipped == 4 => return cursor.unexpected("outer loop", word),
+            _ => skipped += 1,
+        }
+    }
+    let mut corners = [[0.0; 3]; 3];
+    for corner in &mut corners {
+        cursor.keyword("vertex")?;
+        for coordinate in corner {
+            let value = cursor.real("a coordinate")?;
+            *coordinate = cursor.finite(value)?;
+        }
+    }
+    closing(cursor, "endloop")?;
+    closing(cursor, "endfacet")?;
+    Ok(corners.map(Vec3::from_array))
+}
+
+/// Reads `endloop` or `end loop`, and the like.
+fn closing(cursor: &mut Cursor, keyword: &str) -> Parsed<()> {
+    match cursor.word(keyword)? {
+        word if word.eq_ignore_ascii_case(keyword.as_bytes()) => Ok(()),
+        word if word.eq_ignore_ascii_case(b"end") => cursor.keyword(&keyword["end".len()..]),
+        word => cursor.unexpected(keyword, word),
+    }
+}

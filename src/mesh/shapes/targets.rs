@@ -1,0 +1,84 @@
+//! The standard radar targets, each along x.
+
+use super::Density;
+use super::loft::loft;
+use crate::error::Result;
+use crate::math::Vec3;
+use crate::mesh::soup::Soup;
+use std::f64::consts::FRAC_PI_2;
+
+const INCH: f64 = 0.0254;
+
+/// The NASA almond, tip towards +x.
+pub fn almond(length: f64, density: Density) -> Result<Soup> {
+    const BACK: f64 = 0.416667;
+    const FRONT: f64 = 0.583333;
+    let section = |along: f64| {
+        if along < 0.5 {
+            let (s, cos) = (2.0 * along * FRAC_PI_2).sin_cos();
+            Vec3::new(-BACK * cos, 0.193333 * s, 0.064444 * s)
+        } else {
+            let t = (2.0 * along - 1.0) * FRONT;
+            let s = ((1.0 - (t / 2.08335).powi(2)).sqrt() - 0.96).max(0.0);
+            Vec3::new(t, 4.83345 * s, 1.61115 * s)
+        }
+    };
+    // Meshed at unit length, so that no size can overflow the grading. The rim's radius of
+    // curvature is at most 1/47 of the length.
+    let edge = density.edge_within(length / 56.0) / length;
+    let mut soup = loft(&section, edge, density.room)?;
+    soup.vertices.iter_mut().for_each(|v| *v *= length);
+    Ok(soup)
+}
+
+/// One half of an ogive of radius 1 in.
+#[derive(Clone, Copy)]
+struct OgiveHalf {
+    inches: f64,
+    tip_degrees: f64,
+}
+
+const LONG_HALF: OgiveHalf = OgiveHalf {
+    inches: 5.0,
+    tip_degrees: 22.62,
+};
+const SHORT_HALF: OgiveHalf = OgiveHalf {
+    inches: 2.5,
+    tip_degrees: 46.4,
+};
+
+pub fn ogive(density: Density) -> Result<Soup> {
+    two_ogives(LONG_HALF, LONG_HALF, density)
+}
+
+pub fn double_ogive(density: Density) -> Result<Soup> {
+    two_ogives(SHORT_HALF, LONG_HALF, density)
+}
+
+fn two_ogives(back: OgiveHalf, front: OgiveHalf, density: Density) -> Result<Soup> {
+    let section = |along: f64| {
+        let half = if along < 0.5 { back } else { front };
+        let t = 2.0 * along - 1.0;
+        let (sin, cos) = half.tip_degrees.to_radians().sin_cos();
+        let radius = ((1.0 - (t * sin).powi(2)).sqrt() - cos) / (1.0 - cos);
+        INCH * Vec3::new(t * half.inches, radius, radius)
+    };
+    loft(&section, density.edge_within(INCH / 5.0), density.room)
+}
+
+/// A sphere at the origin and its tangent cone, tip towards −x.
+pub fn cone_sphere(density: Density) -> Result<Soup> {
+    const RADIUS: f64 = 2.947 * INCH;
+    let half_angle = 7f64.to_radians();
+    let tip = Vec3::new(-RADIUS / half_angle.sin(), 0.0, 0.0);
+    let on_sphere = |from_x: f64| RADIUS * Vec3::new(from_x.cos(), from_x.sin(), from_x.sin());
+    let tangent = FRAC_PI_2 + half_angle;
+    let section = |along: f64| {
+        if along < 0.5 {
+            tip.lerp(on_sphere(tangent), 2.0 * along)
+        } else {
+            on_sphere(tangent * (2.0 - 2.0 * along))
+        }
+    };
+    loft(&section, density.edge_within(RADIUS / 6.0), density.room)
+}

@@ -1,0 +1,86 @@
+//! Triangles as a reader or a shape gives them, before anything is known of their topology.
+
+use crate::error::{Error, Result};
+use crate::math::Vec3;
+
+/// Vertices may be repeated or unused, and triangles may wind either way.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Soup {
+    pub vertices: Vec<Vec3>,
+    pub triangles: Vec<[u32; 3]>,
+}
+
+impl Soup {
+    pub fn push_vertex(&mut self, position: Vec3) -> u32 {
+        self.vertices.push(position);
+        (self.vertices.len() - 1) as u32
+    }
+
+    pub fn push_triangle(&mut self, corners: [Vec3; 3]) {
+        let triangle = corners.map(|corner| self.push_vertex(corner));
+        self.triangles.push(triangle);
+    }
+
+    pub fn append(&mut self, other: Soup) {
+        let first = self.vertices.len() as u32;
+        self.vertices.extend(other.vertices);
+        let shifted = other.triangles.iter().map(|t| t.map(|v| v + first));
+        self.triangles.extend(shifted);
+    }
+
+    pub fn area(&self) -> f64 {
+        self.all_corners().map(area).sum()
+    }
+
+    /// The mean over triangles' sides, which on a closed surface is the mean over edges.
+    pub fn mean_edge(&self) -> f64 {
+        let total: f64 = self.all_corners().flat_map(side_lengths).sum();
+        total / (3 * self.triangles.len()) as f64
+    }
+
+    fn all_corners(&self) -> impl Iterator<Item = [Vec3; 3]> {
+        self.triangles.iter().map(|&t| corners(&self.vertices, t))
+    }
+}
+
+pub fn corners(vertices: &[Vec3], triangle: [u32; 3]) -> [Vec3; 3] {
+    triangle.map(|v| vertices[v as usize])
+}
+
+pub fn centroid([a, b, c]: [Vec3; 3]) -> Vec3 {
+    (a + b + c) / 3.0
+}
+
+pub fn area([a, b, c]: [Vec3; 3]) -> f64 {
+    0.5 * (b - a).cross(c - a).length()
+}
+
+pub fn side_lengths([a, b, c]: [Vec3; 3]) -> [f64; 3] {
+    [b.distance(c), c.distance(a), a.distance(b)]
+}
+
+/// The count is a float so that an absurd one cannot overflow on its way here.
+pub fn require_room(triangles: f64, room: usize) -> Result<()> {
+    if triangles <= room as f64 {
+        return Ok(());
+    }
+    let count = if triangles < 1e12 {
+        format!("{triangles:.0}")
+    } else {
+        format!("{:.1e}", triangles.min(f64::MAX))
+    };
+    Err(Error::Input(format!(
+        "its {count} triangles cannot fit in memory, which has room for {room}; check its size, \
+         its edge and the frequency"
+    )))
+}
+
+/// A place, for a message: to five digits of its largest coordinate.
+pub fn describe_point(point: Vec3) -> String {
+    let largest = point.abs().max_element().max(1e-6);
+    let scale = 10f64.powi(4 - largest.log10().floor() as i32);
+    let [x, y, z] = point
+        .to_array()
+        .map(|x| ((x * scale).round() / scale + 0.0) as f32);
+    format!("({x}, {y}, {z}) m")
+}

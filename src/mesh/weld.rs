@@ -1,0 +1,195 @@
+//! Merges coincident vertices, and drops the triangles that then have no area or come twice.
+
+use super::soup::{self, Soup};
+use crate::error::{Error, Result};
+use crate::math::Vec3;
+
+/// A weld never spans more than this fraction of an edge, so close sheets stay apart.
+const EDGE_FRACTION: f64 = 3e-3;
+/// Relative rounding, with a margin, of coordinates printed with five or six digits.
+const TEXT_ROUNDING: f64 = 5e-5;
+/// Relative rounding, with a margin, of single-precision coordinates.
+const F32_ROUNDING: f64 = 3e-7;
+/// A triangle lower than this fraction of its longest side has no area.
+const FLAT_TRIANGLE: f64 = 1e-7;
+/// A unit vector that no sheet of a real model is square to, so that sorting along it spreads
+/// the vertices out.
+const SWEEP: Vec3 = Vec3::new(0.431_731_7, 0.568_253_3, 0.700_496_8);
+
+#[derive(Default)]
+pub struct Welder {
+    soup: Soup,
+    part_of: Vec<u32>,
+    parts: u32,
+    /// For each vertex, how far away its twin may lie. Infinite if no triangle uses the vertex.
+    reach: Vec<f64>,
+}
+
+pub struct Welded {
+    pub soup: Soup,
+    pub part_of: Vec<u32>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Fate {
+    Kept,
+    Degenerate,
+    Duplicate,
+}
+
+impl Welder {
+    /// Adds the next part. Its coordinates were rounded relative to its own `origin`.
+    pub fn add(&mut self, part: Soup, origin: Vec3) {
+        let magnitude = (part.vertices.iter())
+            .map(|&v| (v - origin).abs().max_element())
+            .fold(0.0, f64::max);
+        let mut reach = vec![f64::INFINITY; part.vertices.len()];
+        for &triangle in &part.triangles {
+            let [a, b, c] = soup::side_lengths(soup::corners(&part.vertices, triangle));
+            let usual = (EDGE_FRACTION * a.min(b).min(c)).min(TEXT_ROUNDING * magnitude);
+            // A side that is itself only rounding noise must collapse, not shrink the reach.
+            let least = (EDGE_FRACTION * a.max(b).max(c)).min(F32_ROUNDING * magnitude);
+            for v in triangle {
+                reach[v as usize] = reach[v as usize].min(usual.max(least));
+            }
+        }
+        self.reach.extend(reach);
+        self.soup.append(part);
+        self.part_of.resize(self.soup.triangles.len(), self.parts);
+        self.parts += 1;
+    }
+
+    pub fn finish(mut self, part_names: &[&str]) -> Result<Welded> {
+        let twin = lowest_twins(&self.soup.vertices, &self.reach);
+        for v in self.soup.triangles.as_flattened_mut() {
+            *v = twin[*v as usize];
+        }
+        let fates = fates(&self.soup);
+
+        let mut warnings = Vec::new();
+        let mut start = 0;
+        for run in self.part_of.chunk_by(|a, b| a == b) {
+            let name = part_names[run[0] as usize];
+            let fates = &fates[start..start + run.len()];
+            if fates.iter().all(|&fate| fate == Fate::Degenerate) {
+                return Err(Error::Input(format!(
+                    "part \"{name}\": none of its triangles has any area"
+                )));
+            }
+            for (fate, kind) in [
+                (Fate::Degenerate, "degenerate (zero-area)"),
+                (Fate::Duplicate, "duplicate"),
+            ] {
+                let Some(first) = fates.iter().position(|&f| f == fate) else {
+                    continue;
+                };
+                let count = fates.iter().filter(|&&f| f == fate).count();
+                let plural = if count == 1 { "" } else { "s" };
+                let corners =
+                    soup::corners(&self.soup.vertices, self.soup.triangles[start + first]);
+                warnings.push(format!(
+                    "part \"{name}\": dropped {count} {kind} triangle{plural}, starting near {}",
+                    soup::describe_point(soup::centroid(corners))
+                ));
+            }
+            start += run.len();
+        }
+
+        let mut kept = Soup::default();
+        let mut part_of = Vec::with_capacity(fates.len());
+        let mut renumbered = vec![None; twin.len()];
+        for t in (0..fates.len()).filter(|&t| fates[t] == Fate::Kept) {
+            let triangle = self.soup.triangles[t].map(|v| {
+                *renumbered[v as usize]
+                    .get_or_insert_with(|| kept.push_vertex(self.soup.vertices[v as usize]))
+            });
+            kept.triangles.push(triangle);
+            part_of.push(self.part_of[t]);
+        }
+        Ok(Welded {
+            soup: kept,
+            part_of,
+            warnings,
+        })
+    }
+}
+
+/// For each vertex, the lowest index in its cluster. Twins are within each other's reach.
+fn lowest_twins(vertices: &[Vec3], reach: &[f64]) -> Vec<u32> {
+    struct Stop {
+        along: f64,
+        vertex: u32,
+        reach: f64,
+    }
+    let position = |stop: &Stop| vertices[stop.vertex as usize];
+    let mut stops: Vec<Stop> = (0..vertices.len())
+        .filter(|&v| reach[v].is_finite())
+        .map(|v| Stop {
+            along: vertices[v].dot(SWEEP),
+            vertex: v as u32,
+            reach: reach[v],
+        })
+        .collect();
+    stops.sort_unstable_by(|a, b| a.along.total_cmp(&b.along).then(a.vertex.cmp(&b.vertex)));
+
+    let mut parent: Vec<u32> = (0..vertices.len() as u32).collect();
+    // Exact copies go first: an STL file has six of each vertex.
+    stops.dedup_by(|copy, original| {
+        let same = position(copy) == position(original);
+        if same {
+            unite(&mut parent, copy.vertex, original.vertex);
+            original.reach = original.reach.min(copy.reach);
+        }
+        same
+    });
+    for (i, a) in stops.iter().enumerate() {
+        let ahead = stops[i + 1..].iter();
+        for b in ahead.take_while(|b| b.along - a.along <= a.reach) {
+            if position(a).distance_squared(position(b)) <= a.reach.min(b.reach).powi(2) {
+                unite(&mut parent, a.vertex, b.vertex);
+            }
+        }
+    }
+    // A parent is never above its child, so one ascending pass reaches every root.
+    for v in 0..parent.len() {
+        parent[v] = parent[parent[v] as usize];
+    }
+    parent
+}
+
+fn unite(parent: &mut [u32], a: u32, b: u32) {
+    let [a, b] = [a, b].map(|mut v| {
+        while parent[v as usize] != v {
+            parent[v as usize] = parent[parent[v as usize] as usize];
+            v = parent[v as usize];
+        }
+        v
+    });
+    parent[a.max(b) as usize] = a.min(b);
+}
+
+fn fates(soup: &Soup) -> Vec<Fate> {
+    let mut fates = vec![Fate::Kept; soup.triangles.len()];
+    let mut keys = Vec::with_capacity(fates.len());
+    for (t, &triangle) in soup.triangles.iter().enumerate() {
+        let corners = soup::corners(&soup.vertices, triangle);
+        let longest = soup::side_lengths(corners).into_iter().fold(0.0, f64::max);
+        if 2.0 * soup::area(corners) <= FLAT_TRIANGLE * longest * longest {
+            fates[t] = Fate::Degenerate;
+        } else {
+            let mut sorted = triangle;
+            sorted.sort_unstable();
+            // The three vertices above the triangle's own index: copies sort together, in order.
+            let vertices = sorted.iter().fold(0, |key, &v| key << 32 | u128::from(v));
+            keys.push(vertices << 32 | t as u128);
+        }
+    }
+    keys.sort_unstable();
+    for pair in keys.windows(2) {
+        if pair[0] >> 32 == pair[1] >> 32 {
+            fates[pair[1] as u32 as usize] = Fate::Duplicate;
+        }
+    }
+    fates
+}
