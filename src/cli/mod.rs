@@ -1,1 +1,116 @@
+//! The commands, what they print, and their exit status.
+
+mod arguments;
+mod examples;
 mod progress;
+mod summary;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::campaign::{self, Forecast};
+use crate::cluster::{Cluster, Machine, Runtime, resources};
+use crate::error::{Error, Result};
+use crate::system::Monitor;
+use crate::{job, results};
+use arguments::{Arguments, Command, JobArguments, Run};
+use progress::Progress;
+
+const DONE: u8 = 0;
+const FAILED: u8 = 1;
+const BAD_INPUT: u8 = 2;
+const NOT_CONVERGED: u8 = 3;
+
+/// Runs the `skinwave` program on this process's arguments, and returns its exit status.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::try_parse();
+    let is_run = matches!(arguments, Ok(Arguments { command: Command::Run(_) }));
+    // Under a launcher every command starts MPI, so that one rank speaks and all wait for it.
+    if !is_run && resources::launcher_size().is_none_or(|ranks| ranks == 1) {
+        return alone(arguments).into();
+    }
+    let runtime = match Runtime::start() {
+        Ok(runtime) => runtime,
+        Err(error) => return complain(&error, true).into(),
+    };
+    let world = runtime.world();
+    let status = match arguments {
+        Ok(Arguments { command: Command::Run(run) }) => solve(&world, &run).unwrap_or_else(|error| complain(&error, world.is_root())),
+        other if world.is_root() => alone(other),
+        _ => DONE,
+    };
+    // A launcher kills the others when one rank leaves with a failure, so the root speaks first.
+    world.all_gather(status)[0].into()
+}
+
+/// Every command that needs only one process.
+fn alone(arguments: clap::error::Result<Arguments>) -> u8 {
+    let text = match arguments.map(|arguments| arguments.command) {
+        Err(usage) => {
+            let _ = usage.print();
+            return if usage.use_stderr() { BAD_INPUT } else { DONE };
+        }
+        Ok(Command::Check { job, ranks, json }) => check(&job, ranks as usize, json),
+        Ok(Command::Export { result, output, table }) => results::export(&result, &output, table.as_deref()).map(|line| line + "\n"),
+        Ok(Command::Example { name }) => examples::text(name.as_deref()),
+        Ok(Command::Run(_)) => Err(Error::Failure("run needs MPI".into())),
+    };
+    text.and_then(|text| print(&text)).map_or_else(|error| complain(&error, true), |()| DONE)
+}
+
+fn check(arguments: &JobArguments, ranks: usize, json: bool) -> Result<String> {
+    let job = job::parse(&job::read_text(&arguments.job)?, &arguments.job, &arguments.overrides)?;
+    let forecast = Forecast::new(&job, ranks)?;
+    let progress = Progress::new(true, true);
+    forecast.warnings.iter().for_each(|warning| progress.warn(warning));
+    Ok(if json { format!("{:#}\n", serde_json::json!(forecast)) } else { summary::of_forecast(&forecast) })
+}
+
+fn solve(world: &Cluster, run: &Run) -> Result<u8> {
+    if let Some(launched) = resources::launcher_size().filter(|&launched| launched > 1 && world.size() == 1) {
+        return Err(Error::Failure(format!(
+            "{launched} processes were launched but MPI sees this one alone: the launcher does not match the MPI \
+             that skinwave was built with. Use that MPI's mpirun, or srun --mpi=pmix"
+        )));
+    }
+    let progress = Progress::new(world.is_root(), run.quiet);
+    let monitor = Monitor::new(&progress);
+    let JobArguments { job: path, overrides } = &run.job;
+    let text = world.on_root(|| job::read_text(path))?.unwrap_or_default();
+    let job = world.agree(job::parse(&world.broadcast_text(0, &text), path, overrides))?;
+    let (machine, idle_cores) = Machine::survey(world, run.threads.map(|threads| threads as usize));
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(machine.threads).use_current_thread().build_global();
+    world.agree(pool.map_err(|cause| Error::Failure(format!("cannot start {} threads: {cause}", machine.threads))))?;
+    idle_cores.iter().filter(|_| run.threads.is_none()).for_each(|warning| progress.warn(warning));
+    let output = run.output.clone().unwrap_or_else(|| job::default_result_name(path, overrides));
+    let outcome = campaign::run(world, &machine, &job, &output, &monitor);
+    progress.finish();
+    let (converged, outcome) = outcome?;
+    if let Some(outcome) = outcome.filter(|_| !run.quiet) {
+        print(&summary::of_run(&outcome, &output, machine.threads))?;
+    }
+    Ok(if converged { DONE } else { NOT_CONVERGED })
+}
+
+/// A reader that has gone, as `head` does, is no failure.
+fn print(text: &str) -> Result<()> {
+    let mut output = std::io::stdout().lock();
+    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
+        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::Failure(format!("cannot write to standard output: {cause}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn complain(error: &Error, aloud: bool) -> u8 {
+    if aloud {
+        let _ = std::io::stderr().write_all(format!("error: {error}\n").as_bytes());
+    }
+    match error {
+        Error::Input(_) => BAD_INPUT,
+        Error::Failure(_) => FAILED,
+    }
+}

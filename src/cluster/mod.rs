@@ -1,5 +1,6 @@
 //! The ranks of a run and the messages between them. The only layer that names MPI.
 
+mod machine;
 mod plan;
 pub mod resources;
 
@@ -11,6 +12,7 @@ use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Source};
 
+pub use machine::Machine;
 pub use plan::{Plan, Wish};
 
 use crate::error::{Error, Result};

@@ -55,15 +55,17 @@ impl Plan {
     }
 
     /// Copies owned values into the halos that wish for them, while `meanwhile` works.
+    /// Each value of the plan stands for `width` consecutive ones of the arrays.
     pub fn fetch<T: Pod>(
         &self,
         cluster: &Cluster,
+        width: usize,
         owned: &[T],
         halo: &mut [T],
         meanwhile: impl FnOnce(&mut dyn FnMut()),
     ) {
         let copy = |place: &mut [T], values: &[T]| place.copy_from_slice(values);
-        carry(cluster, (&self.owned, owned), (&self.halo, halo), copy, meanwhile);
+        carry(cluster, width, (&self.owned, owned), (&self.halo, halo), copy, meanwhile);
     }
 
     /// The transpose of [`Plan::fetch`]: hands halo values to their owners, who `add` them.
@@ -74,7 +76,7 @@ impl Plan {
         owned: &mut [T],
         add: impl Fn(&mut [T], &[T]),
     ) {
-        carry(cluster, (&self.halo, halo), (&self.owned, owned), add, |_| ());
+        carry(cluster, 1, (&self.halo, halo), (&self.owned, owned), add, |_| ());
     }
 }
 
@@ -94,19 +96,20 @@ fn routes(runs_by_rank: Vec<Vec<[usize; 2]>>) -> Vec<Route> {
 
 fn carry<T: Pod>(
     cluster: &Cluster,
+    width: usize,
     (sends, source): (&[Route], &[T]),
     (receives, target): (&[Route], &mut [T]),
     land: impl Fn(&mut [T], &[T]),
     meanwhile: impl FnOnce(&mut dyn FnMut()),
 ) {
     let pack = |route: &Route| {
-        let mut parcel = Vec::with_capacity(route.length());
-        route.runs.iter().for_each(|run| parcel.extend_from_slice(&source[run.clone()]));
+        let mut parcel = Vec::with_capacity(route.length() * width);
+        route.runs.iter().for_each(|run| parcel.extend_from_slice(&source[run.start * width..run.end * width]));
         parcel
     };
     let outgoing: Vec<Vec<T>> = sends.iter().map(pack).collect();
     let mut incoming: Vec<Vec<T>> =
-        receives.iter().map(|route| vec![T::zeroed(); route.length()]).collect();
+        receives.iter().map(|route| vec![T::zeroed(); route.length() * width]).collect();
     cluster.exchange(
         sends.iter().zip(&outgoing).map(|(route, parcel)| (route.rank, &parcel[..])).collect(),
         receives.iter().zip(&mut incoming).map(|(route, parcel)| (route.rank, &mut parcel[..])).collect(),
@@ -115,8 +118,8 @@ fn carry<T: Pod>(
     for (route, parcel) in receives.iter().zip(&incoming) {
         let mut rest = &parcel[..];
         for run in &route.runs {
-            let (values, later) = rest.split_at(run.len());
-            land(&mut target[run.clone()], values);
+            let (values, later) = rest.split_at(run.len() * width);
+            land(&mut target[run.start * width..run.end * width], values);
             rest = later;
         }
     }

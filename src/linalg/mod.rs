@@ -1,6 +1,9 @@
 //! Operators on distributed vectors, and the methods that solve with them.
 
+pub mod blocks;
+pub mod inverse;
 mod krylov;
+pub mod lu;
 
 pub use krylov::*;
 

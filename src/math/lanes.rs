@@ -210,3 +210,27 @@ lanes!(
     mul_add_e_f64s, negate_mul_add_e_f64s, sqrt_f64s, abs_f64s, max_f64s, less_than_f64s,
     select_f64s, reduce_sum_f64s, reduce_min_f64s, and_f64s, or_f64s
 );
+
+/// Zeroed by all threads, so that each page lies near a core that uses it.
+pub fn zeroed_strips(length: usize) -> Vec<Strip> {
+    use rayon::prelude::*;
+    rayon::iter::repeat_n(Strip::default(), length).with_min_len(1 << 15).collect()
+}
+
+/// sums += scale·terms, for slices of whole strips.
+pub fn add_scaled<R: Real>(sums: &mut [R], scale: R, terms: &[R]) {
+    struct AddScaled<'k, R>(&'k mut [R], R, &'k [R]);
+
+    impl<R: Real> WithSimd for AddScaled<'_, R> {
+        type Output = ();
+
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, simd: S) {
+            let (scale, width) = (R::zeros(simd).splat(self.1), R::Lanes::<S>::WIDTH);
+            for (sums, terms) in self.0.chunks_exact_mut(width).zip(self.2.chunks_exact(width)) {
+                scale.load(sums).plus(scale, scale.load(terms)).store(sums);
+            }
+        }
+    }
+    run(AddScaled(sums, scale, terms));
+}

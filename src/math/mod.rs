@@ -5,6 +5,7 @@ pub mod lane_algebra;
 pub mod lanes;
 pub mod mie;
 pub mod quadrature;
+pub mod slices;
 pub mod sphere;
 
 pub use glam::DVec3 as Vec3;

@@ -1,0 +1,112 @@
+//! Basis functions, each a list of pieces on triangles.
+
+mod rwg;
+mod triangle;
+
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+
+pub use rwg::Rwg;
+pub use triangle::Triangle;
+
+use crate::cluster::Cluster;
+use crate::math::Vec3;
+use crate::math::quadrature::Node;
+
+/// The part of a function that lies on one triangle: (scale/area)·(r − corner).
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Piece {
+    pub triangle: u32,
+    pub corner: u32,
+    /// Plus or minus half the length of the edge opposite the corner.
+    pub scale: f64,
+}
+
+/// Some of a model's functions, with the triangles that they lie on.
+/// Lengths are in radians (metres times the wavenumber), so k = 1 in every formula.
+#[derive(Default)]
+pub struct Basis {
+    pub triangles: Vec<Triangle>,
+    pieces: Vec<Piece>,
+    /// Where each function's pieces end.
+    ends: Vec<u32>,
+    /// The EFIE's share α in the equation that each function tests.
+    pub alpha: Vec<f64>,
+}
+
+impl Basis {
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub fn pieces(&self, function: usize) -> &[Piece] {
+        self.pieces_of(function..function + 1)
+    }
+
+    pub fn pieces_of(&self, functions: Range<usize>) -> &[Piece] {
+        let start = |function: usize| function.checked_sub(1).map_or(0, |f| self.ends[f] as usize);
+        &self.pieces[start(functions.start)..start(functions.end)]
+    }
+
+    /// The midpoint of the edge that a function's current crosses.
+    pub fn centre(&self, function: usize) -> Vec3 {
+        let piece = self.pieces(function)[0];
+        let corners = self.triangles[piece.triangle as usize].corners;
+        let free = piece.corner as usize;
+        0.5 * (corners[(free + 1) % 3] + corners[(free + 2) % 3])
+    }
+
+    /// Visits (position, f·dS) at each quadrature point of a function; if `turned`, f × n for f.
+    pub fn sample(&self, function: usize, rule: &[Node], turned: bool, mut visit: impl FnMut(Vec3, Vec3)) {
+        for piece in self.pieces(function) {
+            let triangle = &self.triangles[piece.triangle as usize];
+            let corner = triangle.corners[piece.corner as usize];
+            let normal = turned.then(|| triangle.normal());
+            for node in rule {
+                let point = triangle.point(node);
+                let value = (point - corner) * (piece.scale * node.weight);
+                visit(point, normal.map_or(value, |normal| value.cross(normal)));
+            }
+        }
+    }
+
+    pub fn send(&self, cluster: &Cluster, to: usize) {
+        cluster.send(to, &self.triangles);
+        cluster.send(to, &self.pieces);
+        cluster.send(to, &self.ends);
+        cluster.send(to, &self.alpha);
+    }
+
+    pub fn receive(cluster: &Cluster, from: usize) -> Self {
+        Self {
+            triangles: cluster.receive(from),
+            pieces: cluster.receive(from),
+            ends: cluster.receive(from),
+            alpha: cluster.receive(from),
+        }
+    }
+}
+
+/// Numbers the distinct triangles of some functions, and forgets them again at no cost.
+pub struct Numbering {
+    /// The triangles, in the order in which they were met.
+    pub members: Vec<u32>,
+    places: Vec<u32>,
+}
+
+impl Numbering {
+    pub fn new(triangles: usize) -> Self {
+        Self { members: Vec::new(), places: vec![0; triangles] }
+    }
+
+    pub fn place(&mut self, triangle: u32) -> u32 {
+        let place = &mut self.places[triangle as usize];
+        if self.members.get(*place as usize) != Some(&triangle) {
+            *place = self.members.len() as u32;
+            self.members.push(triangle);
+        }
+        *place
+    }
+}

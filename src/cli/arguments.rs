@@ -1,0 +1,69 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, value_parser};
+
+#[derive(Parser)]
+#[command(name = "skinwave", version, about, after_help = "Start with:  skinwave example sphere > sphere.toml && skinwave run sphere.toml")]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Solve a job, alone or under mpirun or srun
+    Run(Run),
+    /// Check a job and forecast its memory and time, without solving it
+    Check {
+        #[command(flatten)]
+        job: JobArguments,
+        /// Forecast for this many ranks
+        #[arg(long, value_name = "R", default_value_t = 1, value_parser = value_parser!(u32).range(1..=100_000))]
+        ranks: u32,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Write one table of a result as CSV
+    Export {
+        /// The result file
+        result: PathBuf,
+        /// The file to write, ending in .csv
+        #[arg(short, long, value_name = "OUT")]
+        output: PathBuf,
+        /// monostatic, bistatic, fields/N, currents or solver
+        #[arg(long, value_name = "NAME")]
+        table: Option<String>,
+    },
+    /// List the built-in example jobs, or print one
+    Example {
+        /// The example to print
+        name: Option<String>,
+    },
+}
+
+#[derive(Args)]
+pub struct JobArguments {
+    /// The job file (TOML)
+    pub job: PathBuf,
+    /// Change one key of the job, as in solver.equation=efie
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    pub overrides: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub job: JobArguments,
+    /// The result file [default: the job's name and --set values, with .h5, in this folder]
+    #[arg(short, long, value_name = "RESULT.h5")]
+    pub output: Option<PathBuf>,
+    /// Threads in each rank [default: its share of the cores]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=1024))]
+    pub threads: Option<u32>,
+    /// Print only warnings and errors
+    #[arg(short, long)]
+    pub quiet: bool,
+}

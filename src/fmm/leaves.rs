@@ -1,0 +1,192 @@
+//! Between the functions in a leaf cube and its pattern on the sphere.
+
+use pulp::{Simd, WithSimd};
+
+use super::harmonics::Harmonics;
+use super::sampling::Sampling;
+use crate::math::lane_algebra::{Phasor, Triple};
+use crate::math::lanes::{Lanes, Real, STRIP, Strip};
+use crate::math::{C32, Vec3};
+
+/// What a receiver tests.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Field {
+    Electric,
+    /// η·H
+    Magnetic,
+}
+
+/// The harmonics and unit vectors at the leaves' samples.
+pub struct LeafTables {
+    blocks: usize,
+    /// jˡ of each harmonic.
+    phases: Vec<C32>,
+    /// (2l + 1)·C_lm, indexed [strip of directions][harmonic].
+    harmonics: Vec<Strip>,
+    /// For each strip of directions, [θ̂, φ̂][x, y, z].
+    units: Vec<[[Strip; 3]; 2]>,
+}
+
+impl LeafTables {
+    pub fn new(sampling: &Sampling, degree: usize) -> Self {
+        let functions = Harmonics::new(degree, false);
+        let count = functions.count();
+        let strips = sampling.rows.len() * sampling.blocks;
+        let mut harmonics = vec![Strip::default(); strips * count];
+        let mut units = Vec::new();
+        let like = f64::zeros(pulp::Scalar::new());
+        let mut values = vec![like; count];
+        for (strip, harmonics) in harmonics.chunks_mut(count).enumerate() {
+            let frames = sampling.frames(strip / sampling.blocks, strip % sampling.blocks);
+            for (lane, frame) in frames.iter().enumerate() {
+                functions.evaluate(Triple::splat(like, frame.radial), 1.0, &mut values);
+                for (h, value) in values.iter().enumerate() {
+                    harmonics[h].0[lane] = ((2 * h.isqrt() + 1) as f64 * value.sum()) as f32;
+                }
+            }
+            let components = |unit: [Vec3; STRIP]| [0, 1, 2].map(|axis| Strip(unit.map(|u| u[axis] as f32)));
+            units.push([components(frames.map(|f| f.theta)), components(frames.map(|f| f.phi))]);
+        }
+        let phases = (0..count).map(|h| C32::I.powu(h.isqrt() as u32)).collect();
+        Self { blocks: sampling.blocks, phases, harmonics, units }
+    }
+
+    /// Where a pattern keeps the real part of one component for a strip of directions.
+    #[inline(always)]
+    fn place(&self, strip: usize, component: usize) -> usize {
+        (strip / self.blocks * 4 + 2 * component) * self.blocks + strip % self.blocks
+    }
+}
+
+/// Work space of one thread.
+#[derive(Default)]
+pub struct Scratch {
+    /// A cube's coefficients: the real parts, then the imaginary.
+    moments: Vec<Strip>,
+    /// For each strip of directions, [x, y, z][re, im].
+    cartesian: Vec<[[Strip; 2]; 3]>,
+}
+
+/// pattern = Σ strength·(the function's pattern)
+pub struct Radiate<'k> {
+    pub tables: &'k LeafTables,
+    pub scratch: &'k mut Scratch,
+    pub coefficients: &'k [Strip],
+    pub strengths: &'k [C32],
+    pub pattern: &'k mut [Strip],
+}
+
+impl WithSimd for Radiate<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let (like, tables) = (f32::zeros(simd), self.tables);
+        let width = self.coefficients.len() / self.strengths.len();
+        self.scratch.moments.resize(2 * width, Strip::default());
+        let (re, im) = bytemuck::cast_slice_mut::<_, f32>(&mut self.scratch.moments).split_at_mut(width * STRIP);
+        let coefficients: &[f32] = bytemuck::cast_slice(self.coefficients);
+        for first in (0..width * STRIP).step_by(S::F32_LANES) {
+            let mut sum = Phasor::zero(like);
+            for (function, strength) in coefficients.chunks_exact(width * STRIP).zip(self.strengths) {
+                sum = sum.plus(Phasor::new(like.splat(strength.re), like.splat(strength.im)), like.load(&function[first..]));
+            }
+            sum.re.store(&mut re[first..]);
+            sum.im.store(&mut im[first..]);
+        }
+        for index in 0..3 * tables.phases.len() {
+            let turned = C32::new(re[index], im[index]) * tables.phases[index / 3];
+            (re[index], im[index]) = (turned.re, turned.im);
+        }
+        for (strip, harmonics) in tables.harmonics.chunks_exact(tables.phases.len()).enumerate() {
+            for lane in (0..STRIP).step_by(S::F32_LANES) {
+                let mut vector = [Phasor::zero(like); 3];
+                for (harmonic, (re, im)) in harmonics.iter().zip(re.chunks_exact(3).zip(im.chunks_exact(3))) {
+                    let harmonic = like.load(&harmonic.0[lane..]);
+                    for axis in 0..3 {
+                        vector[axis] = vector[axis].plus(Phasor::new(like.splat(re[axis]), like.splat(im[axis])), harmonic);
+                    }
+                }
+                for (component, unit) in tables.units[strip].iter().enumerate() {
+                    let mut value = Phasor::zero(like);
+                    for axis in 0..3 {
+                        value = value.plus(vector[axis], like.load(&unit[axis].0[lane..]));
+                    }
+                    let place = tables.place(strip, component);
+                    value.re.store(&mut self.pattern[place].0[lane..]);
+                    value.im.store(&mut self.pattern[place + tables.blocks].0[lane..]);
+                }
+            }
+        }
+    }
+}
+
+/// Each function's test of the incoming plane waves.
+pub struct Receive<'k> {
+    pub tables: &'k LeafTables,
+    pub scratch: &'k mut Scratch,
+    pub coefficients: &'k [Strip],
+    pub field: Field,
+    pub pattern: &'k [Strip],
+    pub tests: &'k mut [C32],
+}
+
+impl WithSimd for Receive<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        let (like, tables) = (f32::zeros(simd), self.tables);
+        self.make_cartesian(like, S::F32_LANES);
+        let width = self.coefficients.len() / self.tests.len();
+        self.scratch.moments.resize(2 * width, Strip::default());
+        let (re, im) = bytemuck::cast_slice_mut::<_, f32>(&mut self.scratch.moments).split_at_mut(width * STRIP);
+        for (h, phase) in tables.phases.iter().enumerate() {
+            let mut sums = [Phasor::zero(like); 3];
+            for (harmonics, vector) in tables.harmonics.chunks_exact(tables.phases.len()).zip(&self.scratch.cartesian) {
+                for lane in (0..STRIP).step_by(S::F32_LANES) {
+                    let harmonic = like.load(&harmonics[h].0[lane..]);
+                    for (sum, [re, im]) in sums.iter_mut().zip(vector) {
+                        *sum = sum.plus(Phasor::new(like.load(&re.0[lane..]), like.load(&im.0[lane..])), harmonic);
+                    }
+                }
+            }
+            for (axis, sum) in sums.iter().enumerate() {
+                let moment = C32::new(sum.re.sum(), sum.im.sum()) * phase.conj();
+                (re[3 * h + axis], im[3 * h + axis]) = (moment.re, moment.im);
+            }
+        }
+        let coefficients: &[f32] = bytemuck::cast_slice(self.coefficients);
+        for (function, test) in coefficients.chunks_exact(width * STRIP).zip(self.tests) {
+            let mut sum = Phasor::zero(like);
+            let moments = re.chunks_exact(S::F32_LANES).zip(im.chunks_exact(S::F32_LANES));
+            for (coefficients, (re, im)) in function.chunks_exact(S::F32_LANES).zip(moments) {
+                sum = sum.plus(Phasor::new(like.load(re), like.load(im)), like.load(coefficients));
+            }
+            *test = C32::new(sum.re.sum(), sum.im.sum());
+        }
+    }
+}
+
+impl Receive<'_> {
+    /// E = E_θ θ̂ + E_φ φ̂, and ηH = k̂ × E = E_θ φ̂ − E_φ θ̂.
+    #[inline(always)]
+    fn make_cartesian<L: Lanes<Real = f32>>(&mut self, like: L, lanes: usize) {
+        let tables = self.tables;
+        self.scratch.cartesian.resize(tables.units.len(), Default::default());
+        for (strip, (vector, [theta, phi])) in self.scratch.cartesian.iter_mut().zip(&tables.units).enumerate() {
+            for part in 0..2 {
+                let place = tables.place(strip, 0) + part * tables.blocks;
+                for lane in (0..STRIP).step_by(lanes) {
+                    let first = like.load(&self.pattern[place].0[lane..]);
+                    let second = like.load(&self.pattern[place + 2 * tables.blocks].0[lane..]);
+                    let (along_theta, along_phi) = if self.field == Field::Electric { (first, second) } else { (-second, first) };
+                    for axis in 0..3 {
+                        let value = (along_theta * like.load(&theta[axis].0[lane..])).plus(along_phi, like.load(&phi[axis].0[lane..]));
+                        value.store(&mut vector[axis][part].0[lane..]);
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! How finely each level resolves its patterns, and where on the sphere it samples them.
+
+use std::f64::consts::TAU;
+
+use crate::math::C64;
+use crate::math::lanes::STRIP;
+use crate::math::quadrature::gauss_legendre;
+use crate::math::sphere::Frame;
+
+/// The last term of a translation multiplies the rounding of f32 patterns by about |h_L|.
+/// This bound keeps the noise of a product near 1e-6.
+const LARGEST_HANKEL: f64 = 30.0;
+
+#[derive(Clone, Copy)]
+pub struct Resolution {
+    pub digits: usize,
+    /// How far a source lies from the point that places it in a cube, in radians.
+    pub reach: f64,
+}
+
+impl Resolution {
+    /// The diameter of what a cube holds.
+    pub fn diameter(&self, side: f64) -> f64 {
+        3.0_f64.sqrt() * side + self.reach
+    }
+
+    /// The excess-bandwidth rule.
+    fn excess(&self, size: f64) -> f64 {
+        size + 1.8 * (self.digits as f64).powf(2.0 / 3.0) * size.cbrt()
+    }
+
+    /// The order L of the translations between cubes of this side.
+    pub fn bandwidth(&self, side: f64) -> usize {
+        let wanted = self.excess(self.diameter(side)).ceil() as usize;
+        let stable = hankel(2.0 * side).take(wanted + 1).take_while(|h| h.norm() < LARGEST_HANKEL).count();
+        stable.max(3) - 1
+    }
+
+    /// The highest spherical harmonic in the pattern of one function.
+    pub fn degree(&self, side: f64) -> usize {
+        let degree = self.excess(0.5 * self.diameter(side)) - 1.0;
+        (degree.round() as usize).clamp(2, self.bandwidth(side))
+    }
+
+    /// The samples along each angle that one interpolated value draws on.
+    pub fn taps(&self) -> usize {
+        6 + 2 * self.digits
+    }
+}
+
+/// The spherical Hankel functions of the second kind, from order 0 upwards.
+pub fn hankel(x: f64) -> impl Iterator<Item = C64> {
+    let before = C64::cis(-x) / x;
+    let start = (before, C64::I * before, 1.0);
+    let next = move |&(last, this, odd): &(C64, C64, f64)| Some((this, this * (odd / x) - last, odd + 2.0));
+    std::iter::successors(Some(start), next).map(|(_, this, _)| this)
+}
+
+/// Gauss rows in θ and even steps in φ: exact for harmonics up to twice the bandwidth.
+///
+/// A pattern is stored as strips, indexed [row][θ re, θ im, φ re, φ im][block of φ].
+pub struct Sampling {
+    pub bandwidth: usize,
+    /// (θ, weight of a sample) of each row, from the north pole.
+    pub rows: Vec<(f64, f64)>,
+    pub blocks: usize,
+}
+
+impl Sampling {
+    pub fn new(bandwidth: usize) -> Self {
+        let blocks = Self::blocks(bandwidth);
+        let step = TAU / (blocks * STRIP) as f64;
+        let rows = gauss_legendre(bandwidth + 1).iter().rev().map(|&(z, w)| (z.acos(), w * step)).collect();
+        Self { bandwidth, rows, blocks }
+    }
+
+    pub fn blocks(bandwidth: usize) -> usize {
+        (2 * bandwidth + 1).div_ceil(STRIP)
+    }
+
+    pub fn columns(&self) -> usize {
+        self.blocks * STRIP
+    }
+
+    pub fn row_strips(&self) -> usize {
+        4 * self.blocks
+    }
+
+    pub fn phi(&self, column: usize) -> f64 {
+        TAU * column as f64 / self.columns() as f64
+    }
+
+    /// The directions of one strip.
+    pub fn frames(&self, row: usize, block: usize) -> [Frame; STRIP] {
+        std::array::from_fn(|lane| Frame::from_radians(self.rows[row].0, self.phi(block * STRIP + lane)))
+    }
+}

@@ -1,0 +1,234 @@
+//! The potentials of source triangles at a point.
+//!
+//! Close to a triangle 4πG is split into 1/R − R/2, which is integrated in closed form
+//! (Wilton et al., 1984; Graglia, 1993), and a remainder that is smooth enough for a small rule.
+
+use super::table::Facets;
+use crate::math::elementary::{alternating_factorials, cis, ln, series, upper_atan2};
+use crate::math::lane_algebra::{Phasor, Triple};
+use crate::math::lanes::Lanes;
+use crate::math::quadrature::Node;
+
+/// Means over a source triangle, times 4π.
+#[derive(Clone, Copy)]
+pub struct Potentials<L> {
+    /// Of G.
+    pub scalar: Phasor<L>,
+    /// Of G times the offset from the centroid.
+    pub vector: [Phasor<L>; 3],
+    /// Of ∇G, taken at the observer.
+    pub gradient: [Phasor<L>; 3],
+}
+
+/// By quadrature: of the whole kernel, or if `REMAINDER`, of what [`ClosedForm`] leaves.
+#[inline(always)]
+pub fn by_rule<L: Lanes, const REMAINDER: bool>(
+    source: &Facets<L>,
+    observer: Triple<L>,
+    rule: &[Node],
+) -> Potentials<L> {
+    let zero = Phasor::zero(observer.0[0]);
+    let mut sum = Potentials { scalar: zero, vector: [zero; 3], gradient: [zero; 3] };
+    let from_centroid = observer - source.centroid;
+    for node in rule {
+        let offset = source.offset(node);
+        let apart = from_centroid - offset;
+        let weight = zero.re.constant(node.weight);
+        let (value, slope) =
+            if REMAINDER { remainder(apart.dot(apart), weight) } else { green(apart.dot(apart), weight) };
+        sum.scalar = sum.scalar + value;
+        for axis in 0..3 {
+            sum.vector[axis] = sum.vector[axis].plus(value, offset.0[axis]);
+            sum.gradient[axis] = sum.gradient[axis].plus(slope, apart.0[axis]);
+        }
+    }
+    sum
+}
+
+/// weight·4π·(G, G′/R) from R².
+#[inline(always)]
+fn green<L: Lanes>(square: L, weight: L) -> (Phasor<L>, Phasor<L>) {
+    let distance = square.sqrt();
+    let inverse = square.constant(1.0) / distance;
+    let value = cis(-distance) * (inverse * weight);
+    let slope = Phasor::new(value.re.minus(value.im, distance), value.im.plus(value.re, distance));
+    (value, slope * -(inverse * inverse))
+}
+
+/// [`green`] without 1/R − R/2. Below R = 1 the difference cancels, so its series is used.
+#[inline(always)]
+fn remainder<L: Lanes>(square: L, weight: L) -> (Phasor<L>, Phasor<L>) {
+    /// The terms of a series in R², each times its power of R, the first being `power`.
+    const fn differentiated(mut terms: [f64; 12], power: usize) -> [f64; 12] {
+        let mut n = 0;
+        while n < terms.len() {
+            terms[n] *= (power + 2 * n) as f64;
+            n += 1;
+        }
+        terms
+    }
+    let one = square.constant(1.0);
+    let distance = square.sqrt();
+    let small_value = Phasor::new(
+        square * distance * series(square, &const { alternating_factorials(4) }, [4, 8]),
+        -series(square, &const { alternating_factorials(1) }, [5, 9]),
+    );
+    let small_slope = Phasor::new(
+        distance * series(square, &const { differentiated(alternating_factorials(4), 3) }, [4, 8]),
+        series(square, &const { differentiated(alternating_factorials(3), 2) }, [4, 8]),
+    );
+    let (mut value, mut slope) = green(square, one);
+    let inverse = one / distance;
+    value.re = value.re - inverse + distance.times(0.5);
+    slope.re = slope.re.plus(inverse, one.constant(0.5).plus(inverse, inverse));
+    let value = Phasor::new(
+        square.below(one, small_value.re, value.re),
+        square.below(one, small_value.im, value.im),
+    );
+    let slope = Phasor::new(
+        square.below(one, small_slope.re, slope.re),
+        square.below(one, small_slope.im, slope.im),
+    );
+    (value * weight, slope * weight)
+}
+
+/// Source triangles, ready for the integrals of 1/R − R/2.
+pub struct ClosedForm<L> {
+    source: Facets<L>,
+    normal: Triple<L>,
+    twice_area: L,
+    /// Of the edge from each corner to the next.
+    lengths: [L; 3],
+    tangents: [Triple<L>; 3],
+    outward: [Triple<L>; 3],
+}
+
+impl<L: Lanes> ClosedForm<L> {
+    #[inline(always)]
+    pub fn new(source: &Facets<L>) -> Self {
+        let [a, b, c] = source.arms;
+        let across = (b - a).cross(c - a);
+        let twice_area = across.length();
+        let one = twice_area.constant(1.0);
+        let normal = across * (one / twice_area);
+        let mut tangents = [b - a, c - b, a - c];
+        let (mut lengths, mut outward) = ([one; 3], tangents);
+        for edge in 0..3 {
+            lengths[edge] = tangents[edge].length();
+            tangents[edge] = tangents[edge] * (one / lengths[edge]);
+            outward[edge] = tangents[edge].cross(normal);
+        }
+        Self { source: *source, normal, twice_area, lengths, tangents, outward }
+    }
+
+    #[inline(always)]
+    pub fn at(&self, observer: Triple<L>) -> Potentials<L> {
+        let zero = self.twice_area.constant(0.0);
+        let from_centroid = observer - self.source.centroid;
+        let height = from_centroid.dot(self.normal);
+        let [a, b, c] = self.source.arms;
+        let rays = [a - from_centroid, b - from_centroid, c - from_centroid];
+        let ranges = [rays[0].length(), rays[1].length(), rays[2].length()];
+
+        // Sums over the edges of ∫dl/R, ∫R dl and ∫R³ dl, by distance or by outward direction.
+        let (mut of_inverse, mut of_distance) = (zero, zero);
+        let (mut moment, mut gradient) = (Triple([zero; 3]), Triple([zero; 3]));
+        for edge in 0..3 {
+            let (length, outward) = (self.lengths[edge], self.outward[edge]);
+            let (start_range, end_range) = (ranges[edge], ranges[(edge + 1) % 3]);
+            let start = rays[edge].dot(self.tangents[edge]);
+            let end = start + length;
+            let inset = rays[edge].dot(outward);
+            let off_line = (inset * inset).plus(height, height);
+            let detour = excess(end_range, end, off_line) + excess(start_range, -start, off_line);
+            let detour = detour.max(length.times(1e-20));
+            let inverse = ln(zero.constant(1.0) + (length + length) / detour);
+            let (end_term, start_term) = (end * end_range, start * start_range);
+            let linear = (end_term - start_term).plus(off_line, inverse).times(0.5);
+            let cubic = (off_line.times(3.0) * linear)
+                .plus(end_term, end_range * end_range)
+                .minus(start_term, start_range * start_range);
+            of_inverse = of_inverse.plus(inset, inverse);
+            of_distance = of_distance.plus(inset, linear);
+            moment = moment.plus(outward, linear.minus(cubic, zero.constant(1.0 / 24.0)));
+            gradient = gradient.plus(outward, linear.times(0.5) - inverse);
+        }
+
+        // The solid angle, after Van Oosterom and Strackee (1983).
+        let denominator = (ranges[0] * ranges[1] * ranges[2])
+            .plus(rays[0].dot(rays[1]), ranges[2])
+            .plus(rays[1].dot(rays[2]), ranges[0])
+            .plus(rays[2].dot(rays[0]), ranges[1]);
+        let angle = upper_atan2(self.twice_area * height.abs(), denominator).times(2.0);
+        let signed_angle = height.below(zero, -angle, angle);
+
+        let of_inverse = of_inverse.minus(height, signed_angle);
+        let of_distance = of_distance.plus(height * height, of_inverse);
+        let scalar = of_inverse.minus(of_distance, zero.constant(1.0 / 6.0));
+        let vector = moment.plus(from_centroid.plus(self.normal, -height), scalar);
+        let gradient = gradient.plus(self.normal, -signed_angle.plus(height.times(0.5), of_inverse));
+
+        let per_area = zero.constant(2.0) / self.twice_area;
+        let nothing = Phasor::zero(zero);
+        let mut means = Potentials { scalar: nothing, vector: [nothing; 3], gradient: [nothing; 3] };
+        means.scalar.re = scalar * per_area;
+        for axis in 0..3 {
+            means.vector[axis].re = vector.0[axis] * per_area;
+            means.gradient[axis].re = gradient.0[axis] * per_area;
+        }
+        means
+    }
+}
+
+/// range − along, without cancellation; range² = along² + `off_line`.
+#[inline(always)]
+fn excess<L: Lanes>(range: L, along: L, off_line: L) -> L {
+    let sum = range + along.abs();
+    range.constant(0.0).below(along, off_line / sum, sum)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::integrals::table::FacetTable;
+    use crate::math::Vec3;
+    use crate::math::lanes::Real;
+    use crate::math::quadrature::{gauss_legendre, triangle_rule};
+
+    fn listed<L: Lanes>(p: Potentials<L>) -> Vec<crate::math::C64> {
+        [p.scalar].into_iter().chain(p.vector).chain(p.gradient).map(Phasor::sum).collect()
+    }
+
+    fn product_rule(order: usize) -> Vec<Node> {
+        let line = gauss_legendre(order);
+        let node = |&(x, wx): &(f64, f64), &(y, wy): &(f64, f64)| {
+            let (u, v) = (0.5 + 0.5 * x, 0.5 + 0.5 * y);
+            Node { barycentric: [1.0 - u, u * v, u - u * v], weight: 0.5 * wx * wy * u }
+        };
+        line.iter().flat_map(|x| line.iter().map(move |y| node(x, y))).collect()
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn closed_form_and_remainder_add_up_to_brute_force(
+            x in -1.0..1.5, y in -1.0..1.5, height in 0.05..0.8, below: bool, apex in -0.5..1.0,
+        ) {
+            let mut table = FacetTable::default();
+            table.fill([[Vec3::ZERO, Vec3::X * 0.7, Vec3::new(apex, 0.5, 0.0)]].into_iter());
+            let like = f64::zeros(pulp::Scalar::new());
+            let source = table.load(like, 0);
+            let observer = Triple::splat(like, Vec3::new(x, y, if below { -height } else { height }));
+            let singular = listed(ClosedForm::new(&source).at(observer));
+            let smooth = listed(by_rule::<_, true>(&source, observer, &triangle_rule(16)));
+            let whole = listed(by_rule::<_, false>(&source, observer, &product_rule(120)));
+            for i in 0..7 {
+                prop_assert!((singular[i] + smooth[i] - whole[i]).norm() < 3e-5, "term {i}");
+            }
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! The surface current at the centroid of each triangle.
+
+use super::{Scene, Study, plane_waves};
+use crate::integrals::{Currents, PlaneWave};
+use crate::job;
+use crate::math::{C64, FREE_SPACE_IMPEDANCE};
+use crate::results::Solution;
+
+pub struct SurfaceCurrents {
+    waves: Vec<PlaneWave>,
+    /// In A/m, indexed [wave][triangle]. Only the root has any.
+    densities: Vec<[C64; 3]>,
+}
+
+impl SurfaceCurrents {
+    pub fn new(table: &job::Currents, triangles: usize) -> Self {
+        let waves = plane_waves(table.illumination.from, &table.illumination.polarizations);
+        Self { densities: vec![[C64::ZERO; 3]; waves.len() * triangles], waves }
+    }
+}
+
+impl Study for SurfaceCurrents {
+    fn waves(&self) -> Vec<PlaneWave> {
+        self.waves.clone()
+    }
+
+    fn observe(&mut self, scene: &Scene, wave: usize, currents: &Currents) {
+        let first = wave * self.densities.len() / self.waves.len();
+        let (triangles, shares) = scene.radiator.at_centroids(currents);
+        let (triangles, shares) = (scene.cluster.gather(&triangles), scene.cluster.gather(&shares));
+        for (&triangle, share) in triangles.iter().flatten().zip(shares.iter().flatten()) {
+            for (density, share) in self.densities[first + triangle as usize].iter_mut().zip(share) {
+                *density += share / FREE_SPACE_IMPEDANCE;
+            }
+        }
+    }
+
+    fn finish(self: Box<Self>, _: &Scene, solution: &mut Solution) {
+        solution.currents = self.densities.into_flattened();
+    }
+}

@@ -1,0 +1,79 @@
+//! What a job's questions ask for, known before any is answered.
+
+use crate::job::{Illumination, Job, Polarization};
+use crate::mesh::Mesh;
+use crate::results::{Directions, FieldPoints, Layout, MeshArrays, Wave};
+use crate::system::Demand;
+
+/// A near-field point costs about as much as this many far-field directions.
+const POINT_COST: f64 = 4.0;
+
+fn names(polarizations: &[Polarization]) -> Vec<&'static str> {
+    polarizations.iter().map(|polarization| polarization.name()).collect()
+}
+
+fn wave(illumination: &Illumination) -> Wave {
+    Wave { from: illumination.from, polarizations: names(&illumination.polarizations) }
+}
+
+pub fn layout(job: &Job, mesh: &Mesh) -> Layout {
+    Layout {
+        job: job.filled_in.clone(),
+        monostatic: job.monostatic.as_ref().map(|table| Directions {
+            theta: table.theta.clone(),
+            phi: table.phi.clone(),
+            listed: table.listed,
+            polarizations: names(&table.polarizations),
+            from: None,
+            offset: Some(table.offset),
+        }),
+        bistatic: job.bistatic.as_ref().map(|table| Directions {
+            theta: table.theta.clone(),
+            phi: table.phi.clone(),
+            listed: false,
+            polarizations: names(&table.polarizations),
+            from: Some(table.from),
+            offset: None,
+        }),
+        fields: (job.fields.iter())
+            .map(|table| FieldPoints {
+                points: table.points.clone(),
+                spherical: table.spherical,
+                total: table.total,
+                wave: wave(&table.illumination),
+            })
+            .collect(),
+        currents: job.currents.as_ref().map(|table| wave(&table.illumination)),
+        mesh: job.currents.as_ref().map(|_| MeshArrays {
+            vertices: mesh.vertices.clone(),
+            triangles: mesh.triangles.clone(),
+            part_of: mesh.part_of.clone(),
+            part_names: job.parts.iter().map(|part| part.name.clone()).collect(),
+        }),
+    }
+}
+
+pub fn demand(job: &Job, triangles: usize) -> Demand {
+    let monostatic = job.monostatic.as_ref().map_or(0, |table| {
+        table.theta.len() * if table.listed { 1 } else { table.phi.len() } * table.polarizations.len()
+    });
+    let bistatic = job.bistatic.as_ref().map_or(0, |table| table.theta.len() * table.phi.len() * table.polarizations.len());
+    let points: usize = job.fields.iter().map(|table| table.points.len() * table.illumination.polarizations.len()).sum();
+    let currents = job.currents.as_ref().map_or(0, |table| triangles * table.illumination.polarizations.len());
+
+    let lit = job.fields.iter().map(|table| &table.illumination).chain(job.currents.iter().map(|table| &table.illumination));
+    let lit = lit.map(|light| (light.from, &light.polarizations)).chain(job.bistatic.iter().map(|table| (table.from, &table.polarizations)));
+    let mut waves: Vec<([u64; 2], &str)> =
+        lit.flat_map(|(from, polarizations)| names(polarizations).into_iter().map(move |name| (from.map(f64::to_bits), name))).collect();
+    waves.sort_unstable();
+    waves.dedup();
+
+    let summed_bytes = 32.0 * (monostatic + bistatic) as f64 + 96.0 * points as f64;
+    Demand {
+        right_sides: monostatic + waves.len(),
+        observations: (monostatic + bistatic) as f64 + POINT_COST * points as f64,
+        working_bytes: 2.5 * summed_bytes + 250.0 * monostatic as f64,
+        // Writing joins the frequencies, which takes a second copy and the cross-sections.
+        result_bytes: 2.5 * (summed_bytes + 48.0 * currents as f64) * job.frequencies.len() as f64,
+    }
+}

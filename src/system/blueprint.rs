@@ -1,0 +1,177 @@
+//! Decides how one frequency is solved: method, cubes, preconditioner and the use of memory.
+
+use std::f64::consts::TAU;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::estimate::{Demand, Estimate};
+use super::model::{Model, format_frequency};
+use super::partition::Sorted;
+use crate::cluster::Machine;
+use crate::error::{Error, Result};
+use crate::fmm::{Grid, Resolution};
+use crate::job::{Job, Krylov, Method, Preconditioner};
+use crate::math::{SPEED_OF_LIGHT, Vec3};
+
+/// The default side of a leaf in wavelengths, for 1 to 5 digits.
+const DEFAULT_SIDES: [f64; 5] = [0.25, 0.25, 0.36, 0.5, 0.75];
+/// In wavelengths. Smaller cubes lose the far interactions in the rounding of f32.
+const SMALLEST_SIDE: f64 = 0.0001;
+/// In wavelengths. Beyond it the leaves' harmonics leave the range of f32.
+const LARGEST_SIDE: f64 = 8.0;
+/// The side of a leaf in reaches of a function: by default, and at least.
+const DEFAULT_REACHES: f64 = 2.3;
+const FEWEST_REACHES: f64 = 0.1;
+/// Up to this many unknowns the dense method takes a moment and is the more exact.
+const ALWAYS_DENSE: usize = 1500;
+
+/// What every rank needs to know of a blueprint.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Choices {
+    /// Never `Auto`, nor is the preconditioner.
+    pub method: Method,
+    pub preconditioner: Preconditioner,
+    pub unknowns: usize,
+    pub closed_alpha: f64,
+    pub has_open_bodies: bool,
+    /// In radians.
+    pub mean_edge: f64,
+    pub reach: f64,
+    /// Right-hand sides that are solved together.
+    pub block_width: usize,
+    /// The most vectors in a GMRES basis.
+    pub restart: usize,
+}
+
+impl Choices {
+    pub fn equation(&self) -> &'static str {
+        match (self.closed_alpha, self.has_open_bodies) {
+            (1.0, _) => "efie",
+            (0.0, false) => "mfie",
+            (0.0, true) => "mfie+efie",
+            (_, false) => "cfie",
+            (_, true) => "cfie+efie",
+        }
+    }
+
+    /// Whether some of the surface has the EFIE alone, which converges slowly.
+    pub fn is_first_kind(&self) -> bool {
+        self.has_open_bodies || self.closed_alpha > 0.9
+    }
+
+    pub fn resolution(&self, job: &Job) -> Resolution {
+        Resolution { digits: job.solver.digits, reach: self.reach }
+    }
+}
+
+pub struct Blueprint {
+    pub wavenumber: f64,
+    pub choices: Choices,
+    pub sorted: Sorted,
+    pub estimate: Estimate,
+    pub warnings: Vec<String>,
+}
+
+impl Blueprint {
+    /// Fails if the job cannot fit in memory.
+    pub fn new(model: &Model, job: &Job, frequency: f64, machine: &Machine, demand: &Demand) -> Result<Self> {
+        let (solver, wavenumber) = (&job.solver, TAU * frequency / SPEED_OF_LIGHT);
+        let (grid, grid_warning) = choose_grid(model, job, wavenumber)?;
+        let centres: Vec<Vec3> = model.functions.par_iter().map(|f| f.midpoint(&model.mesh) * wavenumber).collect();
+        let sorted = Sorted::new(grid, &centres, solver.method != Method::Fmm, machine.ranks());
+        let mut choices = Choices {
+            method: if solver.method == Method::Fmm { Method::Fmm } else { Method::Mlfma },
+            preconditioner: solver.preconditioner,
+            unknowns: centres.len(),
+            closed_alpha: model.closed_alpha(job),
+            has_open_bodies: model.mesh.open_bodies > 0,
+            mean_edge: model.mean_edge * wavenumber,
+            reach: model.reach * wavenumber,
+            block_width: 1,
+            restart: 0,
+        };
+        if choices.preconditioner == Preconditioner::Auto {
+            choices.preconditioner = if choices.is_first_kind() { Preconditioner::Sai } else { Preconditioner::Block };
+        }
+        let fast = Estimate::fast(model, job, &sorted, &mut choices, machine, demand);
+        let dense = Estimate::dense(model, &choices, machine, demand);
+        let is_tuned = solver.cube.is_some() || solver.krylov != Krylov::Gmres || solver.preconditioner != Preconditioner::Auto;
+        let is_dense = match solver.method {
+            Method::Auto if is_tuned || machine.shortage(&dense.bytes).is_some() => false,
+            Method::Auto => {
+                choices.unknowns <= ALWAYS_DENSE || dense.work < fast.work || machine.shortage(&fast.bytes).is_some()
+            }
+            method => method == Method::Dense,
+        };
+        let mut warnings = Vec::new();
+        if is_dense {
+            choices = Choices { method: Method::Dense, preconditioner: Preconditioner::None, block_width: Estimate::DENSE_WIDTH, ..choices };
+            if is_tuned {
+                let place = job.place("solver.method");
+                warnings.push(format!("{place}: the dense method has no use for cube, krylov or preconditioner"));
+            }
+        } else {
+            warnings.extend(grid_warning);
+        }
+        let estimate = if is_dense { dense } else { fast };
+        if let Some(shortage) = machine.shortage(&estimate.bytes) {
+            return Err(Error::Input(format!(
+                "{}: the job cannot fit in memory: {} unknowns at {} by the {} method need {shortage}. {}",
+                job.path.display(),
+                choices.unknowns,
+                format_frequency(frequency),
+                choices.method,
+                remedy(&choices, &estimate, demand),
+            )));
+        }
+        warnings.extend(check_low_frequency(model, job, &choices, frequency)?);
+        Ok(Self { wavenumber, choices, sorted, estimate, warnings })
+    }
+}
+
+fn remedy(choices: &Choices, estimate: &Estimate, demand: &Demand) -> &'static str {
+    match choices.method {
+        _ if demand.result_bytes > 0.5 * estimate.bytes[0] => "Ask for fewer frequencies, directions or points in one job",
+        Method::Dense | Method::Fmm => "Try method = \"mlfma\"",
+        _ if choices.mean_edge < 0.2 => "The mesh is much finer than the wavelength needs: coarsen it, check its unit, or use more nodes",
+        _ => "Use more nodes, or a coarser mesh",
+    }
+}
+
+/// The grid, in radians, and a warning if it is not the one that the job asks for.
+fn choose_grid(model: &Model, job: &Job, wavenumber: f64) -> Result<(Grid, Option<String>)> {
+    let ([low, high], reach) = (model.bounds.map(|corner| corner * wavenumber), model.reach * wavenumber);
+    let Some(cube) = &job.solver.cube else {
+        let side = (TAU * DEFAULT_SIDES[job.solver.digits - 1]).max(DEFAULT_REACHES * reach);
+        // Triangles too large for any leaf leave all to the near matrix.
+        let side = if side > TAU * LARGEST_SIDE { side.max((high - low).max_element()) } else { side };
+        return Ok((Grid::new(low, high, side), None));
+    };
+    let asked = cube.metres(TAU / wavenumber) * wavenumber;
+    let mut grid = Grid::new(low, high, asked.max(1e-12));
+    while grid.side < (TAU * SMALLEST_SIDE).max(FEWEST_REACHES * reach) {
+        grid = grid.merged();
+    }
+    let place = job.place("solver.cube");
+    if grid.side > TAU * LARGEST_SIDE && 2.0 * grid.side < (high - low).max_element() {
+        return Err(Error::Input(format!(
+            "{place}: cubes of {:.3} wavelengths are past the limit of {LARGEST_SIDE}; leave cube out, or use method = \"dense\"",
+            grid.side / TAU
+        )));
+    }
+    let warning = (grid.side > asked).then(|| {
+        format!(
+            "{place}: cubes this small would give a wrong answer (they must be {SMALLEST_SIDE} wavelengths and \
+             larger than the triangles), so they are joined into cubes {} times as wide",
+            (grid.side / asked).round()
+        )
+    });
+    Ok((grid, warning))
+}
+
+/// The EFIE's two terms differ by the square of the edge in radians, and rounding hides the smaller.
+fn check_low_frequency(model: &Model, job: &Job, choices: &Choices, frequency: f64) -> Result<Option<String>> {
+    let _ = (model, job, choices, frequency);
+    Ok(None)
+}

@@ -1,0 +1,150 @@
+//! The memory and time that a solve will take, counted before anything is built.
+
+use super::blueprint::Choices;
+use super::model::Model;
+use super::partition::Sorted;
+use super::preconditioner::PATTERN;
+use crate::cluster::Machine;
+use crate::fmm::Footprint;
+use crate::job::{Job, Krylov, Preconditioner};
+use crate::linalg::blocks::Block;
+
+/// Bytes: of an idle rank; of a function with its triangles; of the root's mesh, for each triangle.
+const IDLE: f64 = 40e6;
+const FUNCTION: f64 = 260.0;
+const TRIANGLE: f64 = 150.0;
+
+/// Seconds on one core with AVX-512, fitted to the runs of `benches/`.
+const MESH_TRIANGLE: f64 = 1e-6;
+const FILL_FUNCTION: f64 = 4e-6;
+const FILL_ENTRY: f64 = 1.2e-8;
+const DENSE_ENTRY: f64 = 1.5e-8;
+const INVERSE_FUNCTION: f64 = 4e-5;
+const NEAR_ENTRY: f64 = 4e-10;
+const FAR_OPERATION: f64 = 4e-10;
+const PRODUCT_FUNCTION: f64 = 2e-7;
+const DENSE_FLOP: f64 = 2e-11;
+const OBSERVATION: f64 = 2e-9;
+
+/// A GMRES basis is given room for this many vectors, and no fewer than the second, per column.
+const LONGEST_BASIS: usize = 400;
+const SHORTEST_BASIS: usize = 30;
+const WIDEST_BLOCK: usize = 8;
+
+/// What a job's outputs ask of each frequency.
+pub struct Demand {
+    pub right_sides: usize,
+    /// Far-field directions, for all waves together; a near-field point counts as several.
+    pub observations: f64,
+    /// Held by every rank while a frequency is solved.
+    pub working_bytes: f64,
+    /// Held by the root for all frequencies.
+    pub result_bytes: f64,
+}
+
+pub struct Estimate {
+    /// The peak of each rank.
+    pub bytes: Vec<f64>,
+    /// Seconds on one core, which do not depend on the ranks.
+    pub work: f64,
+    pub seconds: f64,
+}
+
+impl Estimate {
+    pub const DENSE_WIDTH: usize = 128;
+
+    pub fn dense(model: &Model, choices: &Choices, machine: &Machine, demand: &Demand) -> Self {
+        let (order, ranks) = (choices.unknowns as f64, machine.ranks() as f64);
+        let matrix = 16.0 * order * order;
+        let vectors = 16.0 * 5.0 * order * demand.right_sides.min(Self::DENSE_WIDTH) as f64;
+        let mut bytes = vec![matrix / ranks + vectors + FUNCTION * order; machine.ranks()];
+        bytes[0] += matrix;
+        let solves = 8.0 * order * order * demand.right_sides as f64 * DENSE_FLOP;
+        let shared = order * (order * DENSE_ENTRY + 3.0 * FILL_FUNCTION) + solves;
+        let on_root = 8.0 / 3.0 * order.powi(3) * DENSE_FLOP + solves;
+        Self::complete(bytes, shared, on_root, model, machine, demand)
+    }
+
+    /// Also sets the block width and the restart length to what memory allows.
+    pub fn fast(model: &Model, job: &Job, sorted: &Sorted, choices: &mut Choices, machine: &Machine, demand: &Demand) -> Self {
+        let (partition, resolution) = (&sorted.partition, choices.resolution(job));
+        let (tree, order) = (&partition.tree, choices.unknowns as f64);
+        let is_sai = choices.preconditioner == Preconditioner::Sai;
+        let (mut bytes, mut own, mut entries, mut operations) = (Vec::new(), Vec::new(), 0.0, 0.0);
+        for rank in 0..machine.ranks() {
+            let (mut near, mut inverse) = (0.0, 0.0);
+            for leaf in partition.leaves(rank) {
+                let (rows, columns) = (partition.functions(leaf..leaf + 1).len(), sorted.near_columns[leaf]);
+                near += Block::bytes(rows, columns) as f64;
+                entries += rows as f64 * columns as f64;
+                inverse += match choices.preconditioner {
+                    Preconditioner::Sai => Block::bytes(rows, PATTERN.min(columns)),
+                    Preconditioner::Block => Block::bytes(rows, rows.min(PATTERN)),
+                    _ => 0,
+                } as f64;
+            }
+            let leaves = partition.leaves(rank).len() as f64;
+            let halo_share = (tree.cubes(0) as f64 - leaves).min(8.0 * leaves.sqrt() + 8.0) / leaves.max(1.0);
+            let functions = partition.functions(partition.leaves(rank)).len() as f64;
+            let near = near * if is_sai { 1.0 + halo_share } else { 1.0 };
+            bytes.push(near + inverse + FUNCTION * functions * (1.0 + halo_share) + 40.0 * tree.cubes(0) as f64);
+            own.push(functions);
+        }
+        if partition.has_far_pairs() {
+            let sets = if choices.closed_alpha < 1.0 { 2.0 } else { 1.0 };
+            for (rank, far) in Footprint::of_ranks(tree, &partition.cuts, resolution).iter().enumerate() {
+                bytes[rank] += far.bytes + sets * own[rank] * Footprint::expansion_bytes(tree, resolution);
+                operations += far.operations;
+            }
+        }
+        let iterations = expected_iterations(choices).min(job.solver.max_iterations as f64);
+        let product = entries * NEAR_ENTRY + operations * FAR_OPERATION + order * PRODUCT_FUNCTION;
+        let set_up = entries * FILL_ENTRY + order * (FILL_FUNCTION + if is_sai { INVERSE_FUNCTION } else { 0.0 });
+        let shared = set_up + product * iterations * demand.right_sides as f64;
+        let mut estimate = Self::complete(bytes, shared, 0.0, model, machine, demand);
+        estimate.add_krylov_vectors(&own, iterations, job, choices, machine, demand);
+        estimate
+    }
+
+    fn add_krylov_vectors(&mut self, own: &[f64], iterations: f64, job: &Job, choices: &mut Choices, machine: &Machine, demand: &Demand) {
+        let with_vectors = |width: usize, basis: usize| -> Vec<f64> {
+            let each = if job.solver.krylov == Krylov::Gmres { 130.0 + 8.0 * basis as f64 } else { 240.0 };
+            self.bytes.iter().zip(own).map(|(bytes, own)| bytes + own * each * width as f64).collect()
+        };
+        let fits = |width: usize, basis: usize| {
+            let margin: Vec<f64> = with_vectors(width, basis).iter().map(|bytes| 1.15 * bytes).collect();
+            machine.shortage(&margin).is_none()
+        };
+        let widest = WIDEST_BLOCK.min(demand.right_sides);
+        let width = (2..=widest).rev().find(|&width| fits(width, LONGEST_BASIS)).unwrap_or(1);
+        let restart = (SHORTEST_BASIS..=LONGEST_BASIS).rev().step_by(10).find(|&basis| fits(width, basis));
+        (choices.block_width, choices.restart) = (width, restart.unwrap_or(SHORTEST_BASIS));
+        self.bytes = with_vectors(width, choices.restart.min(iterations as usize));
+    }
+
+    /// Adds what every method needs. `shared` work is spread over the ranks.
+    fn complete(mut bytes: Vec<f64>, shared: f64, on_root: f64, model: &Model, machine: &Machine, demand: &Demand) -> Self {
+        let triangles = model.mesh.triangles.len() as f64;
+        bytes.iter_mut().for_each(|bytes| *bytes += IDLE + demand.working_bytes);
+        bytes[0] += TRIANGLE * triangles + demand.result_bytes;
+        let shared = shared + triangles * (demand.observations + 50.0 * demand.right_sides as f64) * OBSERVATION;
+        let (threads, serial) = (machine.threads as f64, triangles * MESH_TRIANGLE);
+        Self {
+            bytes,
+            work: shared + on_root + serial,
+            seconds: (shared / machine.ranks() as f64 + on_root) / threads + serial,
+        }
+    }
+}
+
+/// Typical of smooth bodies; cavities take many more.
+fn expected_iterations(choices: &Choices) -> f64 {
+    let fineness = (0.6 / choices.mean_edge).max(1.0).sqrt();
+    let size = (choices.unknowns as f64).log10();
+    fineness * size * match (choices.is_first_kind(), choices.preconditioner) {
+        (true, Preconditioner::Sai) => 10.0,
+        (true, _) => 60.0,
+        (false, Preconditioner::Sai) => 3.0,
+        (false, _) => 5.0,
+    }
+}

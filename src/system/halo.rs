@@ -1,0 +1,54 @@
+//! Vectors in single precision that reach into the leaves next to a rank's own.
+
+use rayon::prelude::*;
+
+use super::partition::{Neighbourhood, Partition};
+use crate::cluster::{Cluster, Plan, Wish};
+use crate::math::{C32, C64};
+
+/// Fewer values than this are not worth a task.
+const GRAIN: usize = 1 << 14;
+
+pub struct Halo<'a> {
+    pub cluster: &'a Cluster,
+    pub own: usize,
+    plan: Plan,
+}
+
+impl<'a> Halo<'a> {
+    /// Collective.
+    pub fn new(cluster: &'a Cluster, partition: &Partition, neighbourhood: &Neighbourhood) -> Self {
+        let wish = |&leaf: &usize| {
+            let (owner, functions) = (partition.owner(leaf), partition.functions(leaf..leaf + 1));
+            let start = functions.start - partition.functions(partition.leaves(owner)).start;
+            Wish { owner, start, length: functions.len() }
+        };
+        let own = neighbourhood.starts[neighbourhood.own.len()];
+        Self { cluster, own, plan: Plan::new(cluster, neighbourhood.halo.iter().map(wish)) }
+    }
+
+    /// Stores columns side by side, with the halo after the own functions. Collective.
+    pub fn extend(&self, columns: &[C64], width: usize, extended: &mut Vec<C32>, meanwhile: impl FnOnce(&[C32])) {
+        extended.resize((self.own + self.plan.halo_length()) * width, C32::ZERO);
+        let (own, halo) = extended.split_at_mut(self.own * width);
+        own.par_chunks_mut(width).with_min_len(GRAIN).enumerate().for_each(|(function, values)| {
+            for (column, value) in values.iter_mut().enumerate() {
+                let exact = columns[column * self.own + function];
+                *value = C32::new(exact.re as f32, exact.im as f32);
+            }
+        });
+        self.plan.fetch(self.cluster, width, own, halo, |_| meanwhile(own));
+    }
+
+    /// Adds values that are stored side by side to columns.
+    pub fn add_to_columns(&self, values: &[C32], width: usize, columns: &mut [C64]) {
+        for (column, sums) in columns.chunks_mut(self.own.max(1)).enumerate() {
+            let values = values.par_chunks(width).with_min_len(GRAIN);
+            values.zip(sums).for_each(|(values, sum)| *sum += widen(values[column]));
+        }
+    }
+}
+
+pub fn widen(value: C32) -> C64 {
+    C64::new(value.re.into(), value.im.into())
+}

@@ -1,0 +1,150 @@
+//! Functions sorted into leaf cubes, and the leaves cut among the ranks.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::cluster::Cluster;
+use crate::fmm::{Grid, Tree};
+use crate::math::Vec3;
+
+/// The far work of one function and of one leaf, in near entries of the same cost.
+const WORK_OF_FUNCTION: usize = 60;
+const WORK_OF_LEAF: usize = 3000;
+
+pub struct Partition {
+    pub tree: Tree,
+    /// The first function of each leaf, and then their number.
+    starts: Vec<usize>,
+    /// The first leaf of each rank, and then their number.
+    pub cuts: Vec<usize>,
+}
+
+/// The order of the functions does not depend on the ranks.
+pub struct Sorted {
+    /// Indices of the points, leaf by leaf.
+    pub order: Vec<u32>,
+    pub partition: Partition,
+    /// For each leaf, the functions in it and in the leaves that touch it.
+    pub near_columns: Vec<usize>,
+}
+
+impl Sorted {
+    pub fn new(grid: Grid, points: &[Vec3], multilevel: bool, ranks: usize) -> Self {
+        let locate = |(index, &point): (usize, &Vec3)| {
+            let (leaf, within) = grid.locate(point);
+            (leaf, within, index as u32)
+        };
+        let mut keyed: Vec<(u64, u32, u32)> = points.par_iter().enumerate().map(locate).collect();
+        keyed.par_sort_unstable();
+        let (mut keys, mut starts) = (Vec::new(), vec![0]);
+        for leaf in keyed.chunk_by(|a, b| a.0 == b.0) {
+            starts.push(starts[keys.len()] + leaf.len());
+            keys.push(leaf[0].0);
+        }
+        let mut partition = Partition { tree: Tree::new(grid, keys, multilevel), starts, cuts: Vec::new() };
+        let size = |leaf: usize| partition.functions(leaf..leaf + 1).len();
+        let leaves = 0..partition.tree.cubes(0);
+        let near_columns: Vec<usize> =
+            leaves.clone().into_par_iter().map(|leaf| partition.tree.neighbours(0, leaf).into_iter().map(size).sum()).collect();
+        let work: Vec<usize> = leaves.map(|leaf| size(leaf) * (near_columns[leaf] + WORK_OF_FUNCTION) + WORK_OF_LEAF).collect();
+        partition.cuts = cut_evenly(&work, ranks);
+        Self { order: keyed.iter().map(|entry| entry.2).collect(), partition, near_columns }
+    }
+}
+
+/// Each item goes to the part in which its middle falls.
+fn cut_evenly(work: &[usize], parts: usize) -> Vec<usize> {
+    let mut total = 0.0;
+    let middle = |&work: &usize| {
+        total += work as f64;
+        total - 0.5 * work as f64
+    };
+    let middles: Vec<f64> = work.iter().map(middle).collect();
+    (0..=parts).map(|part| middles.partition_point(|&middle| middle < total * part as f64 / parts as f64)).collect()
+}
+
+impl Partition {
+    /// Gives every rank the root's partition.
+    pub fn broadcast(cluster: &Cluster, on_root: Option<&Self>, multilevel: bool) -> Self {
+        let (mut grid, mut keys, mut starts, mut cuts) = on_root.map_or_else(Default::default, |root| {
+            (vec![root.tree.grid], root.tree.leaf_keys().to_vec(), root.starts.clone(), root.cuts.clone())
+        });
+        cluster.broadcast(0, &mut grid);
+        cluster.broadcast(0, &mut keys);
+        cluster.broadcast(0, &mut starts);
+        cluster.broadcast(0, &mut cuts);
+        Self { tree: Tree::new(grid[0], keys, multilevel), starts, cuts }
+    }
+
+    pub fn leaves(&self, rank: usize) -> Range<usize> {
+        self.cuts[rank]..self.cuts[rank + 1]
+    }
+
+    pub fn functions(&self, leaves: Range<usize>) -> Range<usize> {
+        self.starts[leaves.start]..self.starts[leaves.end]
+    }
+
+    pub fn owner(&self, leaf: usize) -> usize {
+        self.cuts.partition_point(|&cut| cut <= leaf) - 1
+    }
+
+    /// Other ranks' leaves that touch this rank's, in rising order.
+    pub fn halo(&self, rank: usize) -> Vec<usize> {
+        let own = self.leaves(rank);
+        if own.len() == self.tree.cubes(0) {
+            return Vec::new();
+        }
+        let touching = own.clone().into_par_iter().flat_map_iter(|leaf| self.tree.neighbours(0, leaf));
+        let mut halo: Vec<usize> = touching.filter(|leaf| !own.contains(leaf)).collect();
+        halo.sort_unstable();
+        halo.dedup();
+        halo
+    }
+
+    /// Whether any two leaves do not touch.
+    pub fn has_far_pairs(&self) -> bool {
+        let leaves = self.tree.cubes(0);
+        (0..leaves).any(|leaf| self.tree.neighbours(0, leaf).len() < leaves)
+    }
+}
+
+/// A rank's numbering: its own leaves and their functions first, then those of its halo.
+pub struct Neighbourhood<'a> {
+    partition: &'a Partition,
+    pub own: Range<usize>,
+    pub halo: Vec<usize>,
+    /// The first function of each of these leaves, and then their number.
+    pub starts: Vec<usize>,
+}
+
+impl<'a> Neighbourhood<'a> {
+    pub fn new(partition: &'a Partition, rank: usize) -> Self {
+        let (own, halo) = (partition.leaves(rank), partition.halo(rank));
+        let mut starts = vec![0];
+        for (place, leaf) in own.clone().chain(halo.iter().copied()).enumerate() {
+            starts.push(starts[place] + partition.functions(leaf..leaf + 1).len());
+        }
+        Self { partition, own, halo, starts }
+    }
+
+    pub fn functions(&self, place: usize) -> Range<usize> {
+        self.starts[place]..self.starts[place + 1]
+    }
+
+    /// The functions that this rank knows in the leaves that touch one, in the global order.
+    pub fn near_functions(&self, place: usize) -> Vec<u32> {
+        let leaf = place.checked_sub(self.own.len()).map_or(self.own.start + place, |index| self.halo[index]);
+        let place_of = |leaf: usize| {
+            if self.own.contains(&leaf) {
+                Some(leaf - self.own.start)
+            } else {
+                self.halo.binary_search(&leaf).ok().map(|index| self.own.len() + index)
+            }
+        };
+        let places = self.partition.tree.neighbours(0, leaf).into_iter().filter_map(place_of);
+        let mut functions: Vec<u32> = places.flat_map(|place| self.functions(place)).map(|f| f as u32).collect();
+        functions.shrink_to_fit();
+        functions
+    }
+}

@@ -1,0 +1,55 @@
+//! Approximate inverses of the near matrix.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::basis::Basis;
+use crate::linalg::blocks::Block;
+use crate::linalg::inverse::Inverter;
+use crate::math::Vec3;
+
+/// The entries in a row of the sparse approximate inverse, and the most in a diagonal block.
+pub const PATTERN: usize = 128;
+/// The columns of the near matrix over which those entries are fitted.
+const FITTED: usize = 320;
+/// The most rows that share a pattern.
+const GROUP: usize = 32;
+
+/// A leaf's rows in even pieces. They follow a space-filling curve, so each piece is compact.
+fn groups(rows: Range<usize>, most: usize) -> impl Iterator<Item = Range<usize>> {
+    let count = rows.len().div_ceil(most);
+    let cut = move |group: usize| rows.start + group * rows.len() / count;
+    (0..count).map(move |group| cut(group)..cut(group + 1))
+}
+
+/// The inverse of each own leaf's block with itself.
+pub fn block_diagonal(near: &[Block]) -> Vec<Block> {
+    let groups: Vec<Range<usize>> = near.iter().flat_map(|block| groups(block.rows.clone(), PATTERN)).collect();
+    let invert = |inverter: &mut Inverter, rows: Range<usize>| {
+        let pattern: Vec<u32> = rows.clone().map(|row| row as u32).collect();
+        inverter.invert(rows, pattern.clone(), &pattern)
+    };
+    groups.into_par_iter().map_init(|| Inverter::new(near), invert).collect()
+}
+
+/// For the first `own_leaves` blocks; those after them are the halo's rows.
+pub fn sparse_inverse(near: &[Block], own_leaves: usize, basis: &Basis) -> Vec<Block> {
+    let centres: Vec<Vec3> = (0..basis.len()).into_par_iter().map(|function| basis.centre(function)).collect();
+    let groups: Vec<(&Block, Range<usize>)> =
+        near[..own_leaves].iter().flat_map(|block| groups(block.rows.clone(), GROUP).map(move |rows| (block, rows))).collect();
+    let invert = |inverter: &mut Inverter, (block, rows): (&Block, Range<usize>)| {
+        let distance = |column: u32| {
+            let squares = centres[rows.clone()].iter().map(|centre| centre.distance_squared(centres[column as usize]));
+            squares.fold(f64::INFINITY, f64::min)
+        };
+        let others = block.columns.iter().filter(|&&column| !rows.contains(&(column as usize)));
+        let mut others: Vec<(f64, u32)> = others.map(|&column| (distance(column), column)).collect();
+        // A stable sort leaves ties in the global order, which does not depend on the ranks.
+        others.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let nearest = rows.clone().map(|row| row as u32).chain(others.iter().map(|other| other.1));
+        let fitted: Vec<u32> = nearest.take(FITTED).collect();
+        inverter.invert(rows, fitted[..PATTERN.min(fitted.len())].to_vec(), &fitted)
+    };
+    groups.into_par_iter().map_init(|| Inverter::new(near), invert).collect()
+}

@@ -1,0 +1,71 @@
+//! Checks a few rows of a fast product against direct integration in double precision.
+
+use rayon::prelude::*;
+
+use super::share::{Share, probe_rows};
+use crate::cluster::Cluster;
+use crate::integrals::{BlockFiller, Row, Rules};
+use crate::linalg::Operator;
+use crate::math::C64;
+
+/// Columns that one task integrates.
+const BATCH: usize = 1 << 14;
+
+/// Keeps the last product of a solve. That is the product with the solution, so the error found
+/// is the one that matters, and no further product is needed.
+#[derive(Default)]
+pub struct Recorder {
+    last: Option<(Vec<C64>, Vec<C64>)>,
+    is_done: bool,
+}
+
+impl Recorder {
+    pub fn watch<'w>(&'w mut self, operator: &'w mut dyn Operator) -> impl Operator + 'w {
+        Watched { recorder: self, operator }
+    }
+
+    /// The RMS error of the sampled rows over the RMS of all rows. Collective.
+    /// `None` before the first product, and after the first check.
+    pub fn check(&mut self, cluster: &Cluster, share: &Share, rules: &Rules) -> Option<f64> {
+        let (x, y) = self.last.take()?;
+        self.is_done = true;
+        let probes = share.probes.len();
+        let batch = |filler: &mut BlockFiller<f64>, (batch, x): (usize, &[C64])| {
+            let columns: Vec<u32> = (0..x.len()).map(|column| (batch * BATCH + column) as u32).collect();
+            let mut sums = vec![C64::ZERO; probes];
+            filler.fill(0..probes, &columns, |Row { row, first_column, entries }| {
+                sums[row] += entries.iter().zip(&x[first_column..]).map(|(&[re, im], x)| C64::new(re, im) * x).sum::<C64>();
+            });
+            sums
+        };
+        let filler = || BlockFiller::new(&share.probes, &share.basis, rules);
+        let batches: Vec<Vec<C64>> = x.par_chunks(BATCH).enumerate().map_init(filler, batch).collect();
+        let own = share.partition.functions(share.partition.leaves(cluster.rank()));
+        let difference = |(probe, row): (usize, usize)| {
+            let fast = if own.contains(&row) { y[row - own.start] } else { C64::ZERO };
+            batches.iter().map(|sums| sums[probe]).sum::<C64>() - fast
+        };
+        let mut differences: Vec<C64> = probe_rows(share.choices.unknowns).enumerate().map(difference).collect();
+        cluster.sum(bytemuck::cast_slice_mut(&mut differences));
+        let mut mean_square = [y.iter().map(C64::norm_sqr).sum::<f64>() / share.choices.unknowns as f64];
+        cluster.sum(&mut mean_square);
+        let error = differences.iter().map(C64::norm_sqr).sum::<f64>() / probes as f64;
+        Some(if error == 0.0 { 0.0 } else { (error / mean_square[0]).sqrt() })
+    }
+}
+
+struct Watched<'w> {
+    recorder: &'w mut Recorder,
+    operator: &'w mut dyn Operator,
+}
+
+impl Operator for Watched<'_> {
+    fn apply(&mut self, x: &[C64], y: &mut [C64], columns: usize) {
+        self.operator.apply(x, y, columns);
+        if !self.recorder.is_done {
+            let (last_x, last_y) = self.recorder.last.get_or_insert_default();
+            x[..x.len() / columns].clone_into(last_x);
+            y[..y.len() / columns].clone_into(last_y);
+        }
+    }
+}
