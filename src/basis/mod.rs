@@ -59,7 +59,13 @@ impl Basis {
     }
 
     /// Visits (position, f·dS) at each quadrature point of a function; if `turned`, f × n for f.
-    pub fn sample(&self, function: usize, rule: &[Node], turned: bool, mut visit: impl FnMut(Vec3, Vec3)) {
+    pub fn sample(
+        &self,
+        function: usize,
+        rule: &[Node],
+        turned: bool,
+        mut visit: impl FnMut(Vec3, Vec3),
+    ) {
         for piece in self.pieces(function) {
             let triangle = &self.triangles[piece.triangle as usize];
             let corner = triangle.corners[piece.corner as usize];
@@ -98,7 +104,10 @@ pub struct Numbering {
 
 impl Numbering {
     pub fn new(triangles: usize) -> Self {
-        Self { members: Vec::new(), places: vec![0; triangles] }
+        Self {
+            members: Vec::new(),
+            places: vec![0; triangles],
+        }
     }
 
     pub fn place(&mut self, triangle: u32) -> u32 {

@@ -15,13 +15,18 @@ pub struct Rwg {
 impl Rwg {
     pub fn all(mesh: &Mesh) -> Vec<Self> {
         let on_edge = |edge: usize| {
-            (1..mesh.edges.sides(edge).len() as u32).map(move |side| Self { edge: edge as u32, side })
+            (1..mesh.edges.sides(edge).len() as u32).map(move |side| Self {
+                edge: edge as u32,
+                side,
+            })
         };
         (0..mesh.edges.len()).flat_map(on_edge).collect()
     }
 
     fn ends(self, mesh: &Mesh) -> [Vec3; 2] {
-        mesh.edges.vertices(self.edge as usize).map(|vertex| mesh.vertices[vertex as usize])
+        mesh.edges
+            .vertices(self.edge as usize)
+            .map(|vertex| mesh.vertices[vertex as usize])
     }
 
     pub fn midpoint(self, mesh: &Mesh) -> Vec3 {
@@ -32,9 +37,15 @@ impl Rwg {
     /// From the midpoint to the farthest corner of the function's triangles.
     pub fn reach(self, mesh: &Mesh) -> f64 {
         let (sides, midpoint) = (mesh.edges.sides(self.edge as usize), self.midpoint(mesh));
-        let corners = [0, self.side as usize].map(|side| mesh.triangles[sides[side].triangle as usize]);
+        let corners =
+            [0, self.side as usize].map(|side| mesh.triangles[sides[side].triangle as usize]);
         let square = |&vertex: &u32| mesh.vertices[vertex as usize].distance_squared(midpoint);
-        corners.as_flattened().iter().map(square).fold(0.0, f64::max).sqrt()
+        corners
+            .as_flattened()
+            .iter()
+            .map(square)
+            .fold(0.0, f64::max)
+            .sqrt()
     }
 
     /// The functions as pieces, with α = `closed_alpha` on closed bodies and 1 on open ones.
@@ -50,12 +61,25 @@ impl Rwg {
             let [start, end] = function.ends(mesh);
             let half_length = 0.5 * wavenumber * start.distance(end);
             let sides = mesh.edges.sides(function.edge as usize);
-            for (side, scale) in [(&sides[0], half_length), (&sides[function.side as usize], -half_length)] {
+            for (side, scale) in [
+                (&sides[0], half_length),
+                (&sides[function.side as usize], -half_length),
+            ] {
                 let triangle = numbering.place(side.triangle);
-                basis.pieces.push(Piece { triangle, corner: side.corner.into(), scale });
+                basis.pieces.push(Piece {
+                    triangle,
+                    corner: side.corner.into(),
+                    scale,
+                });
             }
             basis.ends.push(basis.pieces.len() as u32);
-            basis.alpha.push(if mesh.closed[sides[0].triangle as usize] { closed_alpha } else { 1.0 });
+            basis
+                .alpha
+                .push(if mesh.closed[sides[0].triangle as usize] {
+                    closed_alpha
+                } else {
+                    1.0
+                });
         }
         let triangle = |&id: &u32| Triangle {
             corners: mesh.triangles[id as usize].map(|v| mesh.vertices[v as usize] * wavenumber),

@@ -47,15 +47,24 @@ impl Forecast {
         let (mut warnings, mut choices) = (prepared.warnings.clone(), Vec::new());
         for &frequency in &frequencies {
             let blueprint = prepared.blueprint(job, frequency, &machine)?;
-            largest = blueprint.estimate.bytes.iter().copied().fold(largest, f64::max);
+            largest = blueprint
+                .estimate
+                .bytes
+                .iter()
+                .copied()
+                .fold(largest, f64::max);
             total = total.max(blueprint.estimate.bytes.iter().sum());
-            seconds += blueprint.estimate.seconds * job.frequencies.len() as f64 / frequencies.len() as f64;
+            seconds += blueprint.estimate.seconds * job.frequencies.len() as f64
+                / frequencies.len() as f64;
             warnings.extend(blueprint.warnings);
             choices.push(blueprint.choices);
         }
         warnings.dedup();
         if total > machine.root_memory() {
-            let (need, free) = (format_bytes(total as u64), format_bytes(machine.root_memory() as u64));
+            let (need, free) = (
+                format_bytes(total as u64),
+                format_bytes(machine.root_memory() as u64),
+            );
             warnings.push(format!("the ranks need {need} together and this node has {free} free, so they need several nodes"));
         }
         let (model, highest) = (&prepared.model, choices[choices.len() - 1]);
@@ -85,7 +94,9 @@ impl Forecast {
 pub fn spread(frequencies: &[f64], count: usize) -> Vec<f64> {
     let mut sorted = frequencies.to_vec();
     sorted.sort_by(f64::total_cmp);
-    let mut chosen: Vec<f64> = (0..count).map(|index| sorted[index * (sorted.len() - 1) / (count - 1)]).collect();
+    let mut chosen: Vec<f64> = (0..count)
+        .map(|index| sorted[index * (sorted.len() - 1) / (count - 1)])
+        .collect();
     chosen.dedup();
     chosen
 }

@@ -38,12 +38,17 @@ struct Prepared {
 
 impl Prepared {
     fn new(job: &Job, machine: &Machine) -> Result<Self> {
-        let most_triangles = (machine.root_memory() / MESHING_BYTES).min(machine.total_memory() / SOLVING_BYTES);
+        let most_triangles =
+            (machine.root_memory() / MESHING_BYTES).min(machine.total_memory() / SOLVING_BYTES);
         let model = Model::new(job, most_triangles as usize)?;
         let mut warnings = job.warnings.clone();
         warnings.extend(model.mesh.warnings.iter().cloned());
         warnings.extend(model.check_density(job)?);
-        Ok(Self { demand: study::demand(job, model.mesh.triangles.len()), model, warnings })
+        Ok(Self {
+            demand: study::demand(job, model.mesh.triangles.len()),
+            model,
+            warnings,
+        })
     }
 
     fn blueprint(&self, job: &Job, frequency: f64, machine: &Machine) -> Result<Blueprint> {
@@ -52,22 +57,50 @@ impl Prepared {
 }
 
 /// Collective. Returns whether every solve converged, and on the root what was written.
-pub fn run(cluster: &Cluster, machine: &Machine, job: &Job, output: &Path, monitor: &Monitor) -> Result<(bool, Option<Outcome>)> {
+pub fn run(
+    cluster: &Cluster,
+    machine: &Machine,
+    job: &Job,
+    output: &Path,
+    monitor: &Monitor,
+) -> Result<(bool, Option<Outcome>)> {
     let reporter = monitor.reporter;
-    let mut prepared = monitor.stage("mesh", || cluster.on_root(|| prepare(job, machine, output)))?;
-    prepared.iter().flat_map(|prepared| &prepared.warnings).for_each(|warning| reporter.warn(warning));
-    let layout = prepared.as_ref().map(|prepared| study::layout(job, &prepared.model.mesh));
-    let triangles = prepared.as_ref().map_or(0, |prepared| prepared.model.mesh.triangles.len());
+    let mut prepared =
+        monitor.stage("mesh", || cluster.on_root(|| prepare(job, machine, output)))?;
+    prepared
+        .iter()
+        .flat_map(|prepared| &prepared.warnings)
+        .for_each(|warning| reporter.warn(warning));
+    let layout = prepared
+        .as_ref()
+        .map(|prepared| study::layout(job, &prepared.model.mesh));
+    let triangles = prepared
+        .as_ref()
+        .map_or(0, |prepared| prepared.model.mesh.triangles.len());
     let (mut solutions, mut converged) = (Vec::new(), true);
     for (index, &frequency) in job.frequencies.iter().enumerate() {
         let sent_before = cluster.bytes_sent();
         let share = monitor.time("partition", || -> Result<Share> {
-            let blueprint = cluster.agree(prepared.as_ref().map(|root| root.blueprint(job, frequency, machine)).transpose())?;
+            let blueprint = cluster.agree(
+                prepared
+                    .as_ref()
+                    .map(|root| root.blueprint(job, frequency, machine))
+                    .transpose(),
+            )?;
             if let Some(blueprint) = &blueprint {
-                blueprint.warnings.iter().for_each(|warning| reporter.warn(warning));
+                blueprint
+                    .warnings
+                    .iter()
+                    .for_each(|warning| reporter.warn(warning));
                 reporter.note(&announcement(job, index, blueprint));
             }
-            Ok(Share::scatter(cluster, prepared.as_ref().map(|root| &root.model).zip(blueprint.as_ref())))
+            Ok(Share::scatter(
+                cluster,
+                prepared
+                    .as_ref()
+                    .map(|root| &root.model)
+                    .zip(blueprint.as_ref()),
+            ))
         })?;
         if index + 1 == job.frequencies.len() {
             prepared = None;
@@ -83,14 +116,32 @@ pub fn run(cluster: &Cluster, machine: &Machine, job: &Job, output: &Path, monit
             ));
         }
         converged &= answer.converged;
-        let bytes_sent = cluster.all_gather(cluster.bytes_sent() - sent_before).iter().sum();
+        let bytes_sent = cluster
+            .all_gather(cluster.bytes_sent() - sent_before)
+            .iter()
+            .sum();
         let seconds = monitor.take_seconds();
         if cluster.is_root() {
-            solutions.push(describe(Solution { frequency, bytes_sent, seconds, ..answer }, &share, wavenumber));
+            solutions.push(describe(
+                Solution {
+                    frequency,
+                    bytes_sent,
+                    seconds,
+                    ..answer
+                },
+                &share,
+                wavenumber,
+            ));
         }
     }
     let memory = cluster.all_gather(resources::peak_memory());
-    let write = |layout: Layout| results::write(output, &layout, &solutions, &memory).map(|()| Outcome { layout, solutions, memory });
+    let write = |layout: Layout| {
+        results::write(output, &layout, &solutions, &memory).map(|()| Outcome {
+            layout,
+            solutions,
+            memory,
+        })
+    };
     Ok((converged, cluster.agree(layout.map(write).transpose())?))
 }
 
@@ -118,7 +169,11 @@ fn announcement(job: &Job, index: usize, blueprint: &Blueprint) -> String {
     format!(
         "{}{}: {} unknowns, {}, {}",
         format_frequency(job.frequencies[index]),
-        if count > 1 { format!(" ({} of {count})", index + 1) } else { String::new() },
+        if count > 1 {
+            format!(" ({} of {count})", index + 1)
+        } else {
+            String::new()
+        },
         choices.unknowns,
         choices.equation().to_uppercase(),
         choices.method,
@@ -134,8 +189,16 @@ fn describe(solution: Solution, share: &Share, wavenumber: f64) -> Solution {
         method: choices.method.name(),
         equation: choices.equation(),
         preconditioner: choices.preconditioner.name(),
-        levels: if is_fast && share.partition.has_far_pairs() { tree.levels() as u64 } else { 0 },
-        cube: if is_fast { tree.side(0) / wavenumber } else { 0.0 },
+        levels: if is_fast && share.partition.has_far_pairs() {
+            tree.levels() as u64
+        } else {
+            0
+        },
+        cube: if is_fast {
+            tree.side(0) / wavenumber
+        } else {
+            0.0
+        },
         ..solution
     }
 }

@@ -5,7 +5,12 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, value_parser};
 
 #[derive(Parser)]
-#[command(name = "skinwave", version, about, after_help = "Start with:  skinwave example sphere > sphere.toml && skinwave run sphere.toml")]
+#[command(
+    name = "skinwave",
+    version,
+    about,
+    after_help = "Start with:  skinwave example sphere > sphere.toml && skinwave run sphere.toml"
+)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,

@@ -6,16 +6,33 @@ macro_rules! examples {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../jobs/", $name, ".toml")))),*] };
 }
 
-const EXAMPLES: [(&str, &str); 6] = examples!["sphere", "sphere-convergence", "large-sphere", "almond", "plate", "fin"];
+const EXAMPLES: [(&str, &str); 6] = examples![
+    "sphere",
+    "sphere-convergence",
+    "large-sphere",
+    "almond",
+    "plate",
+    "fin"
+];
 
 /// One example, or without a name the list of them.
 pub fn text(name: Option<&str>) -> Result<String> {
     let Some(name) = name else {
-        let line = |(name, job): (&str, &str)| format!("{name:<20}{}\n", job.lines().next().unwrap_or("").trim_start_matches("# "));
+        let line = |(name, job): (&str, &str)| {
+            format!(
+                "{name:<20}{}\n",
+                job.lines().next().unwrap_or("").trim_start_matches("# ")
+            )
+        };
         return Ok(EXAMPLES.map(line).concat());
     };
-    let found = EXAMPLES.iter().find(|example| example.0 == name.trim_end_matches(".toml"));
+    let found = EXAMPLES
+        .iter()
+        .find(|example| example.0 == name.trim_end_matches(".toml"));
     found.map(|example| example.1.to_owned()).ok_or_else(|| {
-        Error::Input(format!("there is no example {name:?}; there are {}", EXAMPLES.map(|example| example.0).join(", ")))
+        Error::Input(format!(
+            "there is no example {name:?}; there are {}",
+            EXAMPLES.map(|example| example.0).join(", ")
+        ))
     })
 }

@@ -13,7 +13,7 @@ use clap::Parser;
 use crate::campaign::{self, Forecast};
 use crate::cluster::{Cluster, Machine, Runtime, resources};
 use crate::error::{Error, Result};
-use crate::system::Monitor;
+use crate::system::{Monitor, Reporter};
 use crate::{job, results};
 use arguments::{Arguments, Command, JobArguments, Run};
 use progress::Progress;
@@ -26,7 +26,12 @@ const NOT_CONVERGED: u8 = 3;
 /// Runs the `skinwave` program on this process's arguments, and returns its exit status.
 pub fn main() -> ExitCode {
     let arguments = Arguments::try_parse();
-    let is_run = matches!(arguments, Ok(Arguments { command: Command::Run(_) }));
+    let is_run = matches!(
+        arguments,
+        Ok(Arguments {
+            command: Command::Run(_)
+        })
+    );
     // Under a launcher every command starts MPI, so that one rank speaks and all wait for it.
     if !is_run && resources::launcher_size().is_none_or(|ranks| ranks == 1) {
         return alone(arguments).into();
@@ -37,7 +42,9 @@ pub fn main() -> ExitCode {
     };
     let world = runtime.world();
     let status = match arguments {
-        Ok(Arguments { command: Command::Run(run) }) => solve(&world, &run).unwrap_or_else(|error| complain(&error, world.is_root())),
+        Ok(Arguments {
+            command: Command::Run(run),
+        }) => solve(&world, &run).unwrap_or_else(|error| complain(&error, world.is_root())),
         other if world.is_root() => alone(other),
         _ => DONE,
     };
@@ -53,23 +60,41 @@ fn alone(arguments: clap::error::Result<Arguments>) -> u8 {
             return if usage.use_stderr() { BAD_INPUT } else { DONE };
         }
         Ok(Command::Check { job, ranks, json }) => check(&job, ranks as usize, json),
-        Ok(Command::Export { result, output, table }) => results::export(&result, &output, table.as_deref()).map(|line| line + "\n"),
+        Ok(Command::Export {
+            result,
+            output,
+            table,
+        }) => results::export(&result, &output, table.as_deref()).map(|line| line + "\n"),
         Ok(Command::Example { name }) => examples::text(name.as_deref()),
         Ok(Command::Run(_)) => Err(Error::Failure("run needs MPI".into())),
     };
-    text.and_then(|text| print(&text)).map_or_else(|error| complain(&error, true), |()| DONE)
+    text.and_then(|text| print(&text))
+        .map_or_else(|error| complain(&error, true), |()| DONE)
 }
 
 fn check(arguments: &JobArguments, ranks: usize, json: bool) -> Result<String> {
-    let job = job::parse(&job::read_text(&arguments.job)?, &arguments.job, &arguments.overrides)?;
+    let job = job::parse(
+        &job::read_text(&arguments.job)?,
+        &arguments.job,
+        &arguments.overrides,
+    )?;
     let forecast = Forecast::new(&job, ranks)?;
     let progress = Progress::new(true, true);
-    forecast.warnings.iter().for_each(|warning| progress.warn(warning));
-    Ok(if json { format!("{:#}\n", serde_json::json!(forecast)) } else { summary::of_forecast(&forecast) })
+    forecast
+        .warnings
+        .iter()
+        .for_each(|warning| progress.warn(warning));
+    Ok(if json {
+        format!("{:#}\n", serde_json::json!(forecast))
+    } else {
+        summary::of_forecast(&forecast)
+    })
 }
 
 fn solve(world: &Cluster, run: &Run) -> Result<u8> {
-    if let Some(launched) = resources::launcher_size().filter(|&launched| launched > 1 && world.size() == 1) {
+    if let Some(launched) =
+        resources::launcher_size().filter(|&launched| launched > 1 && world.size() == 1)
+    {
         return Err(Error::Failure(format!(
             "{launched} processes were launched but MPI sees this one alone: the launcher does not match the MPI \
              that skinwave was built with. Use that MPI's mpirun, or srun --mpi=pmix"
@@ -77,14 +102,28 @@ fn solve(world: &Cluster, run: &Run) -> Result<u8> {
     }
     let progress = Progress::new(world.is_root(), run.quiet);
     let monitor = Monitor::new(&progress);
-    let JobArguments { job: path, overrides } = &run.job;
+    let JobArguments {
+        job: path,
+        overrides,
+    } = &run.job;
     let text = world.on_root(|| job::read_text(path))?.unwrap_or_default();
     let job = world.agree(job::parse(&world.broadcast_text(0, &text), path, overrides))?;
     let (machine, idle_cores) = Machine::survey(world, run.threads.map(|threads| threads as usize));
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(machine.threads).use_current_thread().build_global();
-    world.agree(pool.map_err(|cause| Error::Failure(format!("cannot start {} threads: {cause}", machine.threads))))?;
-    idle_cores.iter().filter(|_| run.threads.is_none()).for_each(|warning| progress.warn(warning));
-    let output = run.output.clone().unwrap_or_else(|| job::default_result_name(path, overrides));
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(machine.threads)
+        .use_current_thread()
+        .build_global();
+    world.agree(pool.map_err(|cause| {
+        Error::Failure(format!("cannot start {} threads: {cause}", machine.threads))
+    }))?;
+    idle_cores
+        .iter()
+        .filter(|_| run.threads.is_none())
+        .for_each(|warning| progress.warn(warning));
+    let output = run
+        .output
+        .clone()
+        .unwrap_or_else(|| job::default_result_name(path, overrides));
     let outcome = campaign::run(world, &machine, &job, &output, &monitor);
     progress.finish();
     let (converged, outcome) = outcome?;
@@ -97,10 +136,13 @@ fn solve(world: &Cluster, run: &Run) -> Result<u8> {
 /// A reader that has gone, as `head` does, is no failure.
 fn print(text: &str) -> Result<()> {
     let mut output = std::io::stdout().lock();
-    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
-        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(Error::Failure(format!("cannot write to standard output: {cause}")))
-        }
+    match output
+        .write_all(text.as_bytes())
+        .and_then(|()| output.flush())
+    {
+        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => Err(Error::Failure(
+            format!("cannot write to standard output: {cause}"),
+        )),
         _ => Ok(()),
     }
 }

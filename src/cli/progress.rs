@@ -6,6 +6,8 @@ use std::io::{IsTerminal, Write};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use crate::system::Reporter;
+
 const BAR_STEPS: u64 = 1000;
 const STAGE_TEMPLATE: &str = "{spinner} {prefix} {elapsed}";
 const BAR_TEMPLATE: &str = "{spinner} {prefix} [{bar:24}] {percent:>3}% {elapsed} {wide_msg}";
@@ -42,30 +44,6 @@ impl Progress {
         }
     }
 
-    /// Ends the stage before, and begins this one.
-    pub fn stage(&self, name: &str) {
-        self.unless_quiet(|printer| printer.begin_stage(name));
-    }
-
-    /// Shows that `fraction` (0 to 1) of the stage is done. Cheap enough to call often.
-    pub fn advance(&self, fraction: f64, detail: &str) {
-        self.unless_quiet(|printer| printer.advance(fraction, detail));
-    }
-
-    /// Prints a line that stays.
-    pub fn note(&self, text: &str) {
-        self.unless_quiet(|printer| printer.print(text));
-    }
-
-    /// Prints a warning, unless the same one was printed before.
-    pub fn warn(&self, text: &str) {
-        self.with_printer(|printer| {
-            if printer.warned.insert(text.to_owned()) {
-                printer.print(&format!("warning: {text}"));
-            }
-        });
-    }
-
     /// Ends the last stage and leaves the terminal free for other output.
     pub fn finish(&self) {
         self.unless_quiet(Printer::finish);
@@ -83,6 +61,32 @@ impl Progress {
             printer.now = self.started.elapsed().as_secs_f64();
             action(&mut printer);
         }
+    }
+}
+
+impl Reporter for Progress {
+    /// Ends the stage before, and begins this one.
+    fn stage(&self, name: &str) {
+        self.unless_quiet(|printer| printer.begin_stage(name));
+    }
+
+    /// Shows that `fraction` (0 to 1) of the stage is done. Cheap enough to call often.
+    fn advance(&self, fraction: f64, detail: &str) {
+        self.unless_quiet(|printer| printer.advance(fraction, detail));
+    }
+
+    /// Prints a line that stays.
+    fn note(&self, text: &str) {
+        self.unless_quiet(|printer| printer.print(text));
+    }
+
+    /// Prints a warning, unless the same one was printed before.
+    fn warn(&self, text: &str) {
+        self.with_printer(|printer| {
+            if printer.warned.insert(text.to_owned()) {
+                printer.print(&format!("warning: {text}"));
+            }
+        });
     }
 }
 

@@ -21,7 +21,14 @@ impl Machine {
         let threads = threads.unwrap_or_else(|| resources::thread_count(&own, &masks));
         let warning = resources::idle_core_warning(&masks, node.all_gather(threads).iter().sum());
         let node_of = cluster.all_gather(node.all_gather(cluster.rank())[0]);
-        (Self { threads, node_of, node_memory: cluster.all_gather(resources::available_memory()) }, warning)
+        (
+            Self {
+                threads,
+                node_of,
+                node_memory: cluster.all_gather(resources::available_memory()),
+            },
+            warning,
+        )
     }
 
     /// Ranks that each have a node like this one to themselves, and a share of its cores.
@@ -50,14 +57,29 @@ impl Machine {
     /// Says where ranks that hold so many bytes each would not fit.
     pub fn shortage(&self, bytes: &[f64]) -> Option<String> {
         let mut needs = vec![0.0; self.ranks()];
-        self.node_of.iter().zip(bytes).for_each(|(&node, bytes)| needs[node] += bytes);
+        self.node_of
+            .iter()
+            .zip(bytes)
+            .for_each(|(&node, bytes)| needs[node] += bytes);
         let format = |bytes: f64| format_bytes(bytes as u64);
-        if let Some((need, free)) = needs.iter().zip(&self.node_memory).find(|&(&need, &free)| need > free as f64) {
-            return Some(format!("{} on a node that has {} free", format(*need), format_bytes(*free)));
+        if let Some((need, free)) = needs
+            .iter()
+            .zip(&self.node_memory)
+            .find(|&(&need, &free)| need > free as f64)
+        {
+            return Some(format!(
+                "{} on a node that has {} free",
+                format(*need),
+                format_bytes(*free)
+            ));
         }
         // Libraries, stacks and the allocator's arenas reserve addresses that they never touch.
         let largest = bytes.iter().copied().fold(0.0, f64::max) + 3e8 + 1.4e8 * self.threads as f64;
         let limit = resources::address_space_limit().filter(|&limit| largest > limit as f64)?;
-        Some(format!("{} of addresses on a rank that ulimit -v holds to {}", format(largest), format_bytes(limit)))
+        Some(format!(
+            "{} of addresses on a rank that ulimit -v holds to {}",
+            format(largest),
+            format_bytes(limit)
+        ))
     }
 }

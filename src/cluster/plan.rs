@@ -47,7 +47,11 @@ impl Plan {
             halo_length += wish.length;
         }
         let asked: Vec<&[[usize; 2]]> = asked.iter().map(Vec::as_slice).collect();
-        Self { owned: routes(cluster.all_to_all(&asked)), halo: routes(landing), halo_length }
+        Self {
+            owned: routes(cluster.all_to_all(&asked)),
+            halo: routes(landing),
+            halo_length,
+        }
     }
 
     pub fn halo_length(&self) -> usize {
@@ -65,7 +69,14 @@ impl Plan {
         meanwhile: impl FnOnce(&mut dyn FnMut()),
     ) {
         let copy = |place: &mut [T], values: &[T]| place.copy_from_slice(values);
-        carry(cluster, width, (&self.owned, owned), (&self.halo, halo), copy, meanwhile);
+        carry(
+            cluster,
+            width,
+            (&self.owned, owned),
+            (&self.halo, halo),
+            copy,
+            meanwhile,
+        );
     }
 
     /// The transpose of [`Plan::fetch`]: hands halo values to their owners, who `add` them.
@@ -76,7 +87,14 @@ impl Plan {
         owned: &mut [T],
         add: impl Fn(&mut [T], &[T]),
     ) {
-        carry(cluster, 1, (&self.halo, halo), (&self.owned, owned), add, |_| ());
+        carry(
+            cluster,
+            1,
+            (&self.halo, halo),
+            (&self.owned, owned),
+            add,
+            |_| (),
+        );
     }
 }
 
@@ -88,9 +106,15 @@ fn append(runs: &mut Vec<[usize; 2]>, start: usize, length: usize) {
 }
 
 fn routes(runs_by_rank: Vec<Vec<[usize; 2]>>) -> Vec<Route> {
-    let partners = runs_by_rank.into_iter().enumerate().filter(|(_, runs)| !runs.is_empty());
+    let partners = runs_by_rank
+        .into_iter()
+        .enumerate()
+        .filter(|(_, runs)| !runs.is_empty());
     partners
-        .map(|(rank, runs)| Route { rank, runs: runs.iter().map(|run| run[0]..run[1]).collect() })
+        .map(|(rank, runs)| Route {
+            rank,
+            runs: runs.iter().map(|run| run[0]..run[1]).collect(),
+        })
         .collect()
 }
 
@@ -104,15 +128,28 @@ fn carry<T: Pod>(
 ) {
     let pack = |route: &Route| {
         let mut parcel = Vec::with_capacity(route.length() * width);
-        route.runs.iter().for_each(|run| parcel.extend_from_slice(&source[run.start * width..run.end * width]));
+        route
+            .runs
+            .iter()
+            .for_each(|run| parcel.extend_from_slice(&source[run.start * width..run.end * width]));
         parcel
     };
     let outgoing: Vec<Vec<T>> = sends.iter().map(pack).collect();
-    let mut incoming: Vec<Vec<T>> =
-        receives.iter().map(|route| vec![T::zeroed(); route.length() * width]).collect();
+    let mut incoming: Vec<Vec<T>> = receives
+        .iter()
+        .map(|route| vec![T::zeroed(); route.length() * width])
+        .collect();
     cluster.exchange(
-        sends.iter().zip(&outgoing).map(|(route, parcel)| (route.rank, &parcel[..])).collect(),
-        receives.iter().zip(&mut incoming).map(|(route, parcel)| (route.rank, &mut parcel[..])).collect(),
+        sends
+            .iter()
+            .zip(&outgoing)
+            .map(|(route, parcel)| (route.rank, &parcel[..]))
+            .collect(),
+        receives
+            .iter()
+            .zip(&mut incoming)
+            .map(|(route, parcel)| (route.rank, &mut parcel[..]))
+            .collect(),
         meanwhile,
     );
     for (route, parcel) in receives.iter().zip(&incoming) {

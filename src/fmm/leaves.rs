@@ -44,11 +44,20 @@ impl LeafTables {
                     harmonics[h].0[lane] = ((2 * h.isqrt() + 1) as f64 * value.sum()) as f32;
                 }
             }
-            let components = |unit: [Vec3; STRIP]| [0, 1, 2].map(|axis| Strip(unit.map(|u| u[axis] as f32)));
-            units.push([components(frames.map(|f| f.theta)), components(frames.map(|f| f.phi))]);
+            let components =
+                |unit: [Vec3; STRIP]| [0, 1, 2].map(|axis| Strip(unit.map(|u| u[axis] as f32)));
+            units.push([
+                components(frames.map(|f| f.theta)),
+                components(frames.map(|f| f.phi)),
+            ]);
         }
         let phases = (0..count).map(|h| C32::I.powu(h.isqrt() as u32)).collect();
-        Self { blocks: sampling.blocks, phases, harmonics, units }
+        Self {
+            blocks: sampling.blocks,
+            phases,
+            harmonics,
+            units,
+        }
     }
 
     /// Where a pattern keeps the real part of one component for a strip of directions.
@@ -84,12 +93,17 @@ impl WithSimd for Radiate<'_> {
         let (like, tables) = (f32::zeros(simd), self.tables);
         let width = self.coefficients.len() / self.strengths.len();
         self.scratch.moments.resize(2 * width, Strip::default());
-        let (re, im) = bytemuck::cast_slice_mut::<_, f32>(&mut self.scratch.moments).split_at_mut(width * STRIP);
+        let (re, im) = bytemuck::cast_slice_mut::<_, f32>(&mut self.scratch.moments)
+            .split_at_mut(width * STRIP);
         let coefficients: &[f32] = bytemuck::cast_slice(self.coefficients);
         for first in (0..width * STRIP).step_by(S::F32_LANES) {
             let mut sum = Phasor::zero(like);
-            for (function, strength) in coefficients.chunks_exact(width * STRIP).zip(self.strengths) {
-                sum = sum.plus(Phasor::new(like.splat(strength.re), like.splat(strength.im)), like.load(&function[first..]));
+            for (function, strength) in coefficients.chunks_exact(width * STRIP).zip(self.strengths)
+            {
+                sum = sum.plus(
+                    Phasor::new(like.splat(strength.re), like.splat(strength.im)),
+                    like.load(&function[first..]),
+                );
             }
             sum.re.store(&mut re[first..]);
             sum.im.store(&mut im[first..]);
@@ -98,13 +112,23 @@ impl WithSimd for Radiate<'_> {
             let turned = C32::new(re[index], im[index]) * tables.phases[index / 3];
             (re[index], im[index]) = (turned.re, turned.im);
         }
-        for (strip, harmonics) in tables.harmonics.chunks_exact(tables.phases.len()).enumerate() {
+        for (strip, harmonics) in tables
+            .harmonics
+            .chunks_exact(tables.phases.len())
+            .enumerate()
+        {
             for lane in (0..STRIP).step_by(S::F32_LANES) {
                 let mut vector = [Phasor::zero(like); 3];
-                for (harmonic, (re, im)) in harmonics.iter().zip(re.chunks_exact(3).zip(im.chunks_exact(3))) {
+                for (harmonic, (re, im)) in harmonics
+                    .iter()
+                    .zip(re.chunks_exact(3).zip(im.chunks_exact(3)))
+                {
                     let harmonic = like.load(&harmonic.0[lane..]);
                     for axis in 0..3 {
-                        vector[axis] = vector[axis].plus(Phasor::new(like.splat(re[axis]), like.splat(im[axis])), harmonic);
+                        vector[axis] = vector[axis].plus(
+                            Phasor::new(like.splat(re[axis]), like.splat(im[axis])),
+                            harmonic,
+                        );
                     }
                 }
                 for (component, unit) in tables.units[strip].iter().enumerate() {
@@ -114,7 +138,9 @@ impl WithSimd for Radiate<'_> {
                     }
                     let place = tables.place(strip, component);
                     value.re.store(&mut self.pattern[place].0[lane..]);
-                    value.im.store(&mut self.pattern[place + tables.blocks].0[lane..]);
+                    value
+                        .im
+                        .store(&mut self.pattern[place + tables.blocks].0[lane..]);
                 }
             }
         }
@@ -140,14 +166,22 @@ impl WithSimd for Receive<'_> {
         self.make_cartesian(like, S::F32_LANES);
         let width = self.coefficients.len() / self.tests.len();
         self.scratch.moments.resize(2 * width, Strip::default());
-        let (re, im) = bytemuck::cast_slice_mut::<_, f32>(&mut self.scratch.moments).split_at_mut(width * STRIP);
+        let (re, im) = bytemuck::cast_slice_mut::<_, f32>(&mut self.scratch.moments)
+            .split_at_mut(width * STRIP);
         for (h, phase) in tables.phases.iter().enumerate() {
             let mut sums = [Phasor::zero(like); 3];
-            for (harmonics, vector) in tables.harmonics.chunks_exact(tables.phases.len()).zip(&self.scratch.cartesian) {
+            for (harmonics, vector) in tables
+                .harmonics
+                .chunks_exact(tables.phases.len())
+                .zip(&self.scratch.cartesian)
+            {
                 for lane in (0..STRIP).step_by(S::F32_LANES) {
                     let harmonic = like.load(&harmonics[h].0[lane..]);
                     for (sum, [re, im]) in sums.iter_mut().zip(vector) {
-                        *sum = sum.plus(Phasor::new(like.load(&re.0[lane..]), like.load(&im.0[lane..])), harmonic);
+                        *sum = sum.plus(
+                            Phasor::new(like.load(&re.0[lane..]), like.load(&im.0[lane..])),
+                            harmonic,
+                        );
                     }
                 }
             }
@@ -159,9 +193,14 @@ impl WithSimd for Receive<'_> {
         let coefficients: &[f32] = bytemuck::cast_slice(self.coefficients);
         for (function, test) in coefficients.chunks_exact(width * STRIP).zip(self.tests) {
             let mut sum = Phasor::zero(like);
-            let moments = re.chunks_exact(S::F32_LANES).zip(im.chunks_exact(S::F32_LANES));
+            let moments = re
+                .chunks_exact(S::F32_LANES)
+                .zip(im.chunks_exact(S::F32_LANES));
             for (coefficients, (re, im)) in function.chunks_exact(S::F32_LANES).zip(moments) {
-                sum = sum.plus(Phasor::new(like.load(re), like.load(im)), like.load(coefficients));
+                sum = sum.plus(
+                    Phasor::new(like.load(re), like.load(im)),
+                    like.load(coefficients),
+                );
             }
             *test = C32::new(sum.re.sum(), sum.im.sum());
         }
@@ -173,16 +212,29 @@ impl Receive<'_> {
     #[inline(always)]
     fn make_cartesian<L: Lanes<Real = f32>>(&mut self, like: L, lanes: usize) {
         let tables = self.tables;
-        self.scratch.cartesian.resize(tables.units.len(), Default::default());
-        for (strip, (vector, [theta, phi])) in self.scratch.cartesian.iter_mut().zip(&tables.units).enumerate() {
+        self.scratch
+            .cartesian
+            .resize(tables.units.len(), Default::default());
+        for (strip, (vector, [theta, phi])) in self
+            .scratch
+            .cartesian
+            .iter_mut()
+            .zip(&tables.units)
+            .enumerate()
+        {
             for part in 0..2 {
                 let place = tables.place(strip, 0) + part * tables.blocks;
                 for lane in (0..STRIP).step_by(lanes) {
                     let first = like.load(&self.pattern[place].0[lane..]);
                     let second = like.load(&self.pattern[place + 2 * tables.blocks].0[lane..]);
-                    let (along_theta, along_phi) = if self.field == Field::Electric { (first, second) } else { (-second, first) };
+                    let (along_theta, along_phi) = if self.field == Field::Electric {
+                        (first, second)
+                    } else {
+                        (-second, first)
+                    };
                     for axis in 0..3 {
-                        let value = (along_theta * like.load(&theta[axis].0[lane..])).plus(along_phi, like.load(&phi[axis].0[lane..]));
+                        let value = (along_theta * like.load(&theta[axis].0[lane..]))
+                            .plus(along_phi, like.load(&phi[axis].0[lane..]));
                         value.store(&mut vector[axis][part].0[lane..]);
                     }
                 }

@@ -54,29 +54,64 @@ pub struct Multipoles {
 
 impl Multipoles {
     /// `leaf_cuts` are the first leaf of each rank, and then their number. Collective.
-    pub fn new(cluster: &Cluster, tree: &Tree, leaf_cuts: &[usize], resolution: Resolution) -> Self {
+    pub fn new(
+        cluster: &Cluster,
+        tree: &Tree,
+        leaf_cuts: &[usize],
+        resolution: Resolution,
+    ) -> Self {
         let rank = cluster.rank();
         let splits = Split::all(tree, leaf_cuts, resolution);
-        let samplings: Vec<Sampling> = splits.iter().map(|split| Sampling::new(split.bandwidth)).collect();
+        let samplings: Vec<Sampling> = splits
+            .iter()
+            .map(|split| Sampling::new(split.bandwidth))
+            .collect();
         let level = |(level, split): (usize, &Split)| {
             let pairs = Pairs::new(tree, level, split, rank);
-            let halo_plan = Plan::new(cluster, pairs.halo.iter().map(|&cube| split.wish(cube, split.rows(rank))));
+            let halo_plan = Plan::new(
+                cluster,
+                pairs
+                    .halo
+                    .iter()
+                    .map(|&cube| split.wish(cube, split.rows(rank))),
+            );
             let own_strips = split.cubes(rank).len() * split.cube_strips(rank);
             Level {
                 outgoing: lanes::zeroed_strips(own_strips + halo_plan.halo_length()),
                 own_strips,
                 halo_plan,
-                translator: Translator::new(pairs, tree.side(level), &samplings[level], split.rows(rank)),
+                translator: Translator::new(
+                    pairs,
+                    tree.side(level),
+                    &samplings[level],
+                    split.rows(rank),
+                ),
             }
         };
         let levels: Vec<Level> = splits.iter().enumerate().map(level).collect();
         let transfer = |level: usize| {
             let side = tree.side(level);
-            let shape = ChildShape { side, radius: 0.5 * resolution.diameter(side), taps: resolution.taps() };
-            let resampler = Resampler::new(&samplings[level], &samplings[level + 1], splits[level + 1].rows(rank), &shape);
+            let shape = ChildShape {
+                side,
+                radius: 0.5 * resolution.diameter(side),
+                taps: resolution.taps(),
+            };
+            let resampler = Resampler::new(
+                &samplings[level],
+                &samplings[level + 1],
+                splits[level + 1].rows(rank),
+                &shape,
+            );
             Transfer::new(cluster, tree, level, &splits, resampler)
         };
-        let largest = |parity: usize| levels.iter().skip(parity).step_by(2).map(|level| level.own_strips).max();
+        let largest = |parity: usize| {
+            levels
+                .iter()
+                .skip(parity)
+                .step_by(2)
+                .map(|level| level.own_strips)
+                .max()
+        };
         Self {
             tables: LeafTables::new(&samplings[0], resolution.degree(tree.side(0))),
             leaf_strips: splits[0].cube_strips(rank),
@@ -89,15 +124,19 @@ impl Multipoles {
     /// Sets the leaves' patterns. `starts` are the first source of each own leaf, then their number.
     pub fn radiate(&mut self, sources: &Expansions, starts: &[usize], strengths: &[C32]) {
         let patterns = self.levels[0].outgoing.par_chunks_mut(self.leaf_strips);
-        patterns.zip(starts.par_windows(2)).for_each_init(leaves::Scratch::default, |scratch, (pattern, bounds)| {
-            lanes::run(Radiate {
-                tables: &self.tables,
-                scratch,
-                coefficients: &sources.coefficients[bounds[0] * sources.width..bounds[1] * sources.width],
-                strengths: &strengths[bounds[0]..bounds[1]],
-                pattern,
-            });
-        });
+        patterns.zip(starts.par_windows(2)).for_each_init(
+            leaves::Scratch::default,
+            |scratch, (pattern, bounds)| {
+                lanes::run(Radiate {
+                    tables: &self.tables,
+                    scratch,
+                    coefficients: &sources.coefficients
+                        [bounds[0] * sources.width..bounds[1] * sources.width],
+                    strengths: &strengths[bounds[0]..bounds[1]],
+                    pattern,
+                });
+            },
+        );
     }
 
     /// Takes the leaves' patterns up the tree, across, and down to the leaves. Collective.
@@ -106,14 +145,26 @@ impl Multipoles {
         for (level, transfer) in self.transfers.iter().enumerate() {
             let (lower, upper) = self.levels.split_at_mut(level + 1);
             let upper = &mut upper[0];
-            transfer.aggregate(cluster, &lower[level].outgoing, &mut upper.outgoing[..upper.own_strips]);
+            transfer.aggregate(
+                cluster,
+                &lower[level].outgoing,
+                &mut upper.outgoing[..upper.own_strips],
+            );
         }
         let mut meanwhile = Some(meanwhile);
-        fetch_halos(cluster, &mut self.levels, &mut |poll| meanwhile.take().map_or((), |work| work(poll)));
+        fetch_halos(cluster, &mut self.levels, &mut |poll| {
+            meanwhile.take().map_or((), |work| work(poll))
+        });
         for (number, level) in self.levels.iter().enumerate().rev() {
             let [even, odd] = &mut self.incoming;
-            let (here, above) = if number % 2 == 0 { (even, odd) } else { (odd, even) };
-            level.translator.apply(&level.outgoing, &mut here[..level.own_strips]);
+            let (here, above) = if number % 2 == 0 {
+                (even, odd)
+            } else {
+                (odd, even)
+            };
+            level
+                .translator
+                .apply(&level.outgoing, &mut here[..level.own_strips]);
             if let Some(transfer) = self.transfers.get(number) {
                 transfer.disaggregate(cluster, above, here);
             }
@@ -121,18 +172,39 @@ impl Multipoles {
     }
 
     /// Overwrites `tests` with what each receiver picks up.
-    pub fn receive(&self, receivers: &Expansions, starts: &[usize], field: Field, tests: &mut [C32]) {
+    pub fn receive(
+        &self,
+        receivers: &Expansions,
+        starts: &[usize],
+        field: Field,
+        tests: &mut [C32],
+    ) {
         let tests = split_by_lengths(tests, starts.windows(2).map(|bounds| bounds[1] - bounds[0]));
         let leaves = (tests, self.incoming[0].par_chunks(self.leaf_strips), starts).into_par_iter();
-        leaves.for_each_init(leaves::Scratch::default, |scratch, (tests, pattern, first)| {
-            let coefficients = &receivers.coefficients[first * receivers.width..][..tests.len() * receivers.width];
-            lanes::run(Receive { tables: &self.tables, scratch, coefficients, field, pattern, tests });
-        });
+        leaves.for_each_init(
+            leaves::Scratch::default,
+            |scratch, (tests, pattern, first)| {
+                let coefficients = &receivers.coefficients[first * receivers.width..]
+                    [..tests.len() * receivers.width];
+                lanes::run(Receive {
+                    tables: &self.tables,
+                    scratch,
+                    coefficients,
+                    field,
+                    pattern,
+                    tests,
+                });
+            },
+        );
     }
 }
 
 /// Has the halos of all levels under way at once.
-fn fetch_halos(cluster: &Cluster, levels: &mut [Level], meanwhile: &mut dyn FnMut(&mut dyn FnMut())) {
+fn fetch_halos(
+    cluster: &Cluster,
+    levels: &mut [Level],
+    meanwhile: &mut dyn FnMut(&mut dyn FnMut()),
+) {
     let Some((level, higher)) = levels.split_first_mut() else {
         return meanwhile(&mut || ());
     };

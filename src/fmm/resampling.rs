@@ -44,16 +44,26 @@ pub struct ChildShape {
 }
 
 impl Resampler {
-    pub fn new(child: &Sampling, parent: &Sampling, rows: Range<usize>, shape: &ChildShape) -> Self {
+    pub fn new(
+        child: &Sampling,
+        parent: &Sampling,
+        rows: Range<usize>,
+        shape: &ChildShape,
+    ) -> Self {
         let (child_rows, mirrored, theta) = theta_entries(child, &parent.rows[rows.clone()], shape);
         let phi = phi_entries(child, parent, shape);
         let mut shifts = Vec::with_capacity(8 * rows.len() * parent.blocks);
         for octant in 0..8 {
-            let step = Vec3::from([1, 2, 4].map(|bit| if octant & bit == 0 { -0.5 } else { 0.5 })) * shape.side;
+            let step = Vec3::from([1, 2, 4].map(|bit| if octant & bit == 0 { -0.5 } else { 0.5 }))
+                * shape.side;
             for strip in 0..rows.len() * parent.blocks {
-                let frames = parent.frames(rows.start + strip / parent.blocks, strip % parent.blocks);
+                let frames =
+                    parent.frames(rows.start + strip / parent.blocks, strip % parent.blocks);
                 let phases = frames.map(|frame| frame.radial.dot(step).sin_cos());
-                shifts.push([Strip(phases.map(|p| p.1 as f32)), Strip(phases.map(|p| p.0 as f32))]);
+                shifts.push([
+                    Strip(phases.map(|p| p.1 as f32)),
+                    Strip(phases.map(|p| p.0 as f32)),
+                ]);
             }
         }
         Self {
@@ -77,7 +87,10 @@ impl Resampler {
     pub fn scratch(&self) -> Scratch {
         let strips = |rows: usize, blocks: usize| vec![Strip::default(); rows * 4 * blocks];
         Scratch {
-            child: strips(self.child_rows.len() + self.mirrored.len(), self.child_blocks),
+            child: strips(
+                self.child_rows.len() + self.mirrored.len(),
+                self.child_blocks,
+            ),
             halfway: strips(self.parent_rows, self.child_blocks),
             parent: strips(self.parent_rows, self.parent_blocks),
         }
@@ -85,8 +98,16 @@ impl Resampler {
 
     /// Adds the child in `scratch` to its parent.
     #[inline(always)]
-    pub fn up<L: Lanes<Real = f32>>(&self, like: L, octant: usize, scratch: &mut Scratch, parent: &mut [Strip]) {
-        self.for_mirrored_halves(&mut scratch.child, |row, mirror| mirror.copy_from_slice(row));
+    pub fn up<L: Lanes<Real = f32>>(
+        &self,
+        like: L,
+        octant: usize,
+        scratch: &mut Scratch,
+        parent: &mut [Strip],
+    ) {
+        self.for_mirrored_halves(&mut scratch.child, |row, mirror| {
+            mirror.copy_from_slice(row)
+        });
         self.along_theta[0].apply(like, &scratch.child, &mut scratch.halfway);
         self.along_phi[0].apply(like, &scratch.halfway, &mut scratch.parent);
         self.shift::<L, true>(like, octant, &scratch.parent, parent);
@@ -94,22 +115,38 @@ impl Resampler {
 
     /// Leaves in `scratch` the child's share of the waves that come into its parent.
     #[inline(always)]
-    pub fn down<L: Lanes<Real = f32>>(&self, like: L, octant: usize, parent: &[Strip], scratch: &mut Scratch) {
+    pub fn down<L: Lanes<Real = f32>>(
+        &self,
+        like: L,
+        octant: usize,
+        parent: &[Strip],
+        scratch: &mut Scratch,
+    ) {
         self.shift::<L, false>(like, octant, parent, &mut scratch.parent);
         self.along_phi[1].apply(like, &scratch.parent, &mut scratch.halfway);
         self.along_theta[1].apply(like, &scratch.halfway, &mut scratch.child);
         self.for_mirrored_halves(&mut scratch.child, |row, mirror| {
-            row.iter_mut().zip(mirror).for_each(|(value, mirrored)| *value += *mirrored);
+            row.iter_mut()
+                .zip(mirror)
+                .for_each(|(value, mirrored)| *value += *mirrored);
         });
     }
 
     /// Beyond a pole a row is turned by half a circle: pairs each half with its mirror's other.
     #[inline(always)]
-    fn for_mirrored_halves(&self, child: &mut [Strip], visit: impl Fn(&mut [f32; STRIP / 2], &mut [f32; STRIP / 2])) {
+    fn for_mirrored_halves(
+        &self,
+        child: &mut [Strip],
+        visit: impl Fn(&mut [f32; STRIP / 2], &mut [f32; STRIP / 2]),
+    ) {
         let ring = 2 * self.child_blocks;
-        let (rows, mirrors) = bytemuck::cast_slice_mut(child).split_at_mut(self.child_rows.len() * 4 * ring);
+        let (rows, mirrors) =
+            bytemuck::cast_slice_mut(child).split_at_mut(self.child_rows.len() * 4 * ring);
         for (&row, mirror) in self.mirrored.iter().zip(mirrors.chunks_exact_mut(4 * ring)) {
-            for (row, mirror) in rows[row * 4 * ring..].chunks_exact_mut(ring).zip(mirror.chunks_exact_mut(ring)) {
+            for (row, mirror) in rows[row * 4 * ring..]
+                .chunks_exact_mut(ring)
+                .zip(mirror.chunks_exact_mut(ring))
+            {
                 for index in 0..ring / 2 {
                     visit(&mut row[index], &mut mirror[index + ring / 2]);
                     visit(&mut row[index + ring / 2], &mut mirror[index]);
@@ -120,18 +157,35 @@ impl Resampler {
 
     /// Upwards target += source·shift; downwards target = source/shift.
     #[inline(always)]
-    fn shift<L: Lanes<Real = f32>, const UP: bool>(&self, like: L, octant: usize, source: &[Strip], target: &mut [Strip]) {
+    fn shift<L: Lanes<Real = f32>, const UP: bool>(
+        &self,
+        like: L,
+        octant: usize,
+        source: &[Strip],
+        target: &mut [Strip],
+    ) {
         let blocks = self.parent_blocks;
         let shifts = &self.shifts[octant * self.parent_rows * blocks..];
-        let components = source.chunks_exact(2 * blocks).zip(target.chunks_exact_mut(2 * blocks));
+        let components = source
+            .chunks_exact(2 * blocks)
+            .zip(target.chunks_exact_mut(2 * blocks));
         for (component, (source, target)) in components.enumerate() {
-            for (block, [cos, sin]) in shifts[component / 2 * blocks..][..blocks].iter().enumerate() {
+            for (block, [cos, sin]) in shifts[component / 2 * blocks..][..blocks]
+                .iter()
+                .enumerate()
+            {
                 for lane in (0..STRIP).step_by(L::WIDTH) {
                     let sin = like.load(&sin.0[lane..]);
                     let shift = Phasor::new(like.load(&cos.0[lane..]), if UP { sin } else { -sin });
-                    let value = Phasor::new(like.load(&source[block].0[lane..]), like.load(&source[blocks + block].0[lane..]));
+                    let value = Phasor::new(
+                        like.load(&source[block].0[lane..]),
+                        like.load(&source[blocks + block].0[lane..]),
+                    );
                     let before = if UP {
-                        Phasor::new(like.load(&target[block].0[lane..]), like.load(&target[blocks + block].0[lane..]))
+                        Phasor::new(
+                            like.load(&target[block].0[lane..]),
+                            like.load(&target[blocks + block].0[lane..]),
+                        )
                     } else {
                         Phasor::zero(like)
                     };
@@ -145,12 +199,20 @@ impl Resampler {
 }
 
 fn taps_on(circle: usize, shape: &ChildShape) -> usize {
-    if circle <= SMALL_CIRCLE { circle } else { shape.taps.min(circle) }
+    if circle <= SMALL_CIRCLE {
+        circle
+    } else {
+        shape.taps.min(circle)
+    }
 }
 
 /// A meridian goes on over the poles into the opposite one, where θ̂ and φ̂ point the other way.
 /// Returns the rows needed, those needed mirrored, and entries that count through both.
-fn theta_entries(child: &Sampling, targets: &[(f64, f64)], shape: &ChildShape) -> (Range<usize>, Vec<usize>, Vec<Entry>) {
+fn theta_entries(
+    child: &Sampling,
+    targets: &[(f64, f64)],
+    shape: &ChildShape,
+) -> (Range<usize>, Vec<usize>, Vec<Entry>) {
     let count = child.rows.len() as isize;
     let taps = taps_on(2 * count as usize, shape) as isize;
     // (output, child row, whether mirrored, weight)
@@ -162,21 +224,35 @@ fn theta_entries(child: &Sampling, targets: &[(f64, f64)], shape: &ChildShape) -
             _ if index >= count => ((2 * count - 1 - index) as usize, Some(PI)),
             _ => (index as usize, None),
         };
-        let samples: Vec<(usize, Option<f64>)> = (next - taps / 2..next + taps / 2).map(sample).collect();
+        let samples: Vec<(usize, Option<f64>)> =
+            (next - taps / 2..next + taps / 2).map(sample).collect();
         let angle = |&(row, pole): &(usize, Option<f64>)| {
             pole.map_or(child.rows[row].0, |pole| 2.0 * pole - child.rows[row].0) - theta
         };
         let weights = weights(&samples.iter().map(angle).collect::<Vec<_>>(), shape.radius);
-        found.extend(samples.iter().zip(weights).map(|(&(row, pole), weight)| (output, row, pole.is_some(), weight)));
+        found.extend(
+            samples
+                .iter()
+                .zip(weights)
+                .map(|(&(row, pole), weight)| (output, row, pole.is_some(), weight)),
+        );
     }
     let first = found.iter().map(|entry| entry.1).min().unwrap_or(0);
     let rows = first..found.iter().map(|entry| entry.1 + 1).max().unwrap_or(0);
-    let mut mirrored: Vec<usize> = found.iter().filter(|entry| entry.2).map(|entry| entry.1 - first).collect();
+    let mut mirrored: Vec<usize> = found
+        .iter()
+        .filter(|entry| entry.2)
+        .map(|entry| entry.1 - first)
+        .collect();
     mirrored.sort_unstable();
     mirrored.dedup();
     let entry = |&(output, row, is_mirrored, weight): &(usize, usize, bool, f64)| {
         if is_mirrored {
-            (output, rows.len() + mirrored.partition_point(|&other| other < row - first), -weight)
+            (
+                output,
+                rows.len() + mirrored.partition_point(|&other| other < row - first),
+                -weight,
+            )
         } else {
             (output, row - first, weight)
         }
@@ -191,9 +267,16 @@ fn phi_entries(child: &Sampling, parent: &Sampling, shape: &ChildShape) -> Vec<E
     for output in 0..parent.columns() {
         // Counted from one turn back, so that no index is negative.
         let first = count + output * count / parent.columns() + 1 - taps / 2;
-        let angles: Vec<f64> = (first..first + taps).map(|column| child.phi(column) - TAU - parent.phi(output)).collect();
+        let angles: Vec<f64> = (first..first + taps)
+            .map(|column| child.phi(column) - TAU - parent.phi(output))
+            .collect();
         let weights = weights(&angles, shape.radius);
-        entries.extend(weights.into_iter().enumerate().map(|(tap, weight)| (output, (first + tap) % count, weight)));
+        entries.extend(
+            weights
+                .into_iter()
+                .enumerate()
+                .map(|(tap, weight)| (output, (first + tap) % count, weight)),
+        );
     }
     entries
 }

@@ -32,7 +32,10 @@ impl Resolution {
     /// The order L of the translations between cubes of this side.
     pub fn bandwidth(&self, side: f64) -> usize {
         let wanted = self.excess(self.diameter(side)).ceil() as usize;
-        let stable = hankel(2.0 * side).take(wanted + 1).take_while(|h| h.norm() < LARGEST_HANKEL).count();
+        let stable = hankel(2.0 * side)
+            .take(wanted + 1)
+            .take_while(|h| h.norm() < LARGEST_HANKEL)
+            .count();
         stable.max(3) - 1
     }
 
@@ -52,7 +55,9 @@ impl Resolution {
 pub fn hankel(x: f64) -> impl Iterator<Item = C64> {
     let before = C64::cis(-x) / x;
     let start = (before, C64::I * before, 1.0);
-    let next = move |&(last, this, odd): &(C64, C64, f64)| Some((this, this * (odd / x) - last, odd + 2.0));
+    let next = move |&(last, this, odd): &(C64, C64, f64)| {
+        Some((this, this * (odd / x) - last, odd + 2.0))
+    };
     std::iter::successors(Some(start), next).map(|(_, this, _)| this)
 }
 
@@ -70,8 +75,16 @@ impl Sampling {
     pub fn new(bandwidth: usize) -> Self {
         let blocks = Self::blocks(bandwidth);
         let step = TAU / (blocks * STRIP) as f64;
-        let rows = gauss_legendre(bandwidth + 1).iter().rev().map(|&(z, w)| (z.acos(), w * step)).collect();
-        Self { bandwidth, rows, blocks }
+        let rows = gauss_legendre(bandwidth + 1)
+            .iter()
+            .rev()
+            .map(|&(z, w)| (z.acos(), w * step))
+            .collect();
+        Self {
+            bandwidth,
+            rows,
+            blocks,
+        }
     }
 
     pub fn blocks(bandwidth: usize) -> usize {
@@ -82,16 +95,14 @@ impl Sampling {
         self.blocks * STRIP
     }
 
-    pub fn row_strips(&self) -> usize {
-        4 * self.blocks
-    }
-
     pub fn phi(&self, column: usize) -> f64 {
         TAU * column as f64 / self.columns() as f64
     }
 
     /// The directions of one strip.
     pub fn frames(&self, row: usize, block: usize) -> [Frame; STRIP] {
-        std::array::from_fn(|lane| Frame::from_radians(self.rows[row].0, self.phi(block * STRIP + lane)))
+        std::array::from_fn(|lane| {
+            Frame::from_radians(self.rows[row].0, self.phi(block * STRIP + lane))
+        })
     }
 }

@@ -32,8 +32,12 @@ impl Split {
             let rows = bandwidth + 1;
             let mut row_groups = 1;
             if level > 0 {
-                rank_cuts.iter_mut().for_each(|cut| *cut = tree.parent(level - 1, *cut));
-                for groups in (2..=ranks.min(rows / FEWEST_ROWS)).filter(|&groups| ranks.is_multiple_of(groups)) {
+                rank_cuts
+                    .iter_mut()
+                    .for_each(|cut| *cut = tree.parent(level - 1, *cut));
+                for groups in (2..=ranks.min(rows / FEWEST_ROWS))
+                    .filter(|&groups| ranks.is_multiple_of(groups))
+                {
                     if tree.cubes(level) * row_groups < FEWEST_CUBES * ranks {
                         row_groups = groups;
                     }
@@ -42,7 +46,9 @@ impl Split {
             splits.push(Self {
                 bandwidth,
                 cube_cuts: rank_cuts.iter().copied().step_by(row_groups).collect(),
-                row_cuts: (0..=row_groups).map(|group| group * rows / row_groups).collect(),
+                row_cuts: (0..=row_groups)
+                    .map(|group| group * rows / row_groups)
+                    .collect(),
             });
         }
         splits
@@ -70,10 +76,15 @@ impl Split {
     /// Asks for rows of a cube that one rank holds together.
     pub fn wish(&self, cube: usize, rows: Range<usize>) -> Wish {
         let group = |cuts: &[usize], item: usize| cuts.partition_point(|&cut| cut <= item) - 1;
-        let owner = group(&self.cube_cuts, cube) * self.row_groups() + group(&self.row_cuts, rows.start);
+        let owner =
+            group(&self.cube_cuts, cube) * self.row_groups() + group(&self.row_cuts, rows.start);
         let row_strips = 4 * Sampling::blocks(self.bandwidth);
         let start = (cube - self.cubes(owner).start) * self.cube_strips(owner)
             + (rows.start - self.rows(owner).start) * row_strips;
-        Wish { owner, start, length: rows.len() * row_strips }
+        Wish {
+            owner,
+            start,
+            length: rows.len() * row_strips,
+        }
     }
 }

@@ -18,13 +18,20 @@ pub fn weights(angles: &[f64], radius: f64) -> Vec<f64> {
     };
     let count = angles.len();
     // The diagonal is raised by the square of the rounding in f32, to keep the weights small.
-    let gram = Mat::from_fn(count, count, |i, j| correlation(angles[i] - angles[j]) + f64::from(i == j) * 1e-13);
-    let weights = gram.partial_piv_lu().solve(Col::from_fn(count, |i| correlation(angles[i])));
+    let gram = Mat::from_fn(count, count, |i, j| {
+        correlation(angles[i] - angles[j]) + f64::from(i == j) * 1e-13
+    });
+    let weights = gram
+        .partial_piv_lu()
+        .solve(Col::from_fn(count, |i| correlation(angles[i])));
     weights.iter().copied().collect()
 }
 
 pub fn transposed(entries: &[Entry]) -> Vec<Entry> {
-    entries.iter().map(|&(output, input, weight)| (input, output, weight)).collect()
+    entries
+        .iter()
+        .map(|&(output, input, weight)| (input, output, weight))
+        .collect()
 }
 
 /// Makes each output row from a few input rows.
@@ -75,11 +82,14 @@ impl RingStencil {
         let mut blocks: Vec<(Vec<usize>, Vec<Strip>)> = vec![Default::default(); outputs / STRIP];
         for &(output, input, weight) in entries {
             let (samples, weights) = &mut blocks[output / STRIP];
-            let tap = samples.iter().position(|&sample| sample == input).unwrap_or_else(|| {
-                samples.push(input);
-                weights.push(Strip::default());
-                samples.len() - 1
-            });
+            let tap = samples
+                .iter()
+                .position(|&sample| sample == input)
+                .unwrap_or_else(|| {
+                    samples.push(input);
+                    weights.push(Strip::default());
+                    samples.len() - 1
+                });
             weights[tap].0[output % STRIP] += weight as f32;
         }
         Self { inputs, blocks }
@@ -89,7 +99,10 @@ impl RingStencil {
     #[inline(always)]
     pub fn apply<L: Lanes<Real = f32>>(&self, like: L, input: &[Strip], output: &mut [Strip]) {
         let input: &[f32] = bytemuck::cast_slice(input);
-        for (input, output) in input.chunks(8 * self.inputs).zip(output.chunks_mut(8 * self.blocks.len())) {
+        for (input, output) in input
+            .chunks(8 * self.inputs)
+            .zip(output.chunks_mut(8 * self.blocks.len()))
+        {
             if input.len() == 8 * self.inputs {
                 self.rings::<L, 8>(like, input, output);
             } else {
@@ -99,7 +112,12 @@ impl RingStencil {
     }
 
     #[inline(always)]
-    fn rings<L: Lanes<Real = f32>, const RINGS: usize>(&self, like: L, input: &[f32], output: &mut [Strip]) {
+    fn rings<L: Lanes<Real = f32>, const RINGS: usize>(
+        &self,
+        like: L,
+        input: &[f32],
+        output: &mut [Strip],
+    ) {
         let mut rings = [&input[..self.inputs]; RINGS];
         for (index, ring) in rings.iter_mut().enumerate() {
             *ring = &input[index * self.inputs..][..self.inputs];

@@ -50,7 +50,8 @@ impl Pairs {
         });
         (1..starts.len()).for_each(|receiver| starts[receiver] += starts[receiver - 1]);
         let mut places = vec![u32::MAX; tree.cubes(level)];
-        own.clone().for_each(|cube| places[cube] = (cube - own.start) as u32);
+        own.clone()
+            .for_each(|cube| places[cube] = (cube - own.start) as u32);
         for [source, _] in &mut list {
             if places[*source as usize] == u32::MAX {
                 places[*source as usize] = (own.len() + halo.len()) as u32;
@@ -59,7 +60,12 @@ impl Pairs {
             *source = places[*source as usize];
         }
         list.shrink_to_fit();
-        Self { halo, steps, list, starts }
+        Self {
+            halo,
+            steps,
+            list,
+            starts,
+        }
     }
 }
 
@@ -78,24 +84,42 @@ impl Translator {
             .iter()
             .map(|step| {
                 let (direction, length) = step.as_dvec3().normalize_and_length();
-                let term = |(l, h): (usize, C64)| (-C64::I).powu(l as u32 % 4) * h * (2 * l + 1) as f64;
-                (direction, hankel(length * side).take(sampling.bandwidth + 1).enumerate().map(term).collect())
+                let term =
+                    |(l, h): (usize, C64)| (-C64::I).powu(l as u32 % 4) * h * (2 * l + 1) as f64;
+                (
+                    direction,
+                    hankel(length * side)
+                        .take(sampling.bandwidth + 1)
+                        .enumerate()
+                        .map(term)
+                        .collect(),
+                )
             })
             .collect();
-        let recurrence: Vec<f64> = (0..=sampling.bandwidth).map(|l| l as f64 / (l + 1) as f64).collect();
+        let recurrence: Vec<f64> = (0..=sampling.bandwidth)
+            .map(|l| l as f64 / (l + 1) as f64)
+            .collect();
         let mut operators = lanes::zeroed_strips(rows.len() * sampling.blocks * 2 * series.len());
-        operators.par_chunks_mut(2 * series.len().max(1)).enumerate().for_each(|(strip, operators)| {
-            let row = rows.start + strip / sampling.blocks;
-            let frames = sampling.frames(row, strip % sampling.blocks);
-            lanes::run(FillOperators {
-                directions: [0, 1, 2].map(|axis| frames.map(|frame| frame.radial[axis])),
-                weight: sampling.rows[row].1 / (16.0 * PI * PI),
-                series: &series,
-                recurrence: &recurrence,
-                operators,
+        operators
+            .par_chunks_mut(2 * series.len().max(1))
+            .enumerate()
+            .for_each(|(strip, operators)| {
+                let row = rows.start + strip / sampling.blocks;
+                let frames = sampling.frames(row, strip % sampling.blocks);
+                lanes::run(FillOperators {
+                    directions: [0, 1, 2].map(|axis| frames.map(|frame| frame.radial[axis])),
+                    weight: sampling.rows[row].1 / (16.0 * PI * PI),
+                    series: &series,
+                    recurrence: &recurrence,
+                    operators,
+                });
             });
-        });
-        Self { pairs, rows: rows.len(), blocks: sampling.blocks, operators }
+        Self {
+            pairs,
+            rows: rows.len(),
+            blocks: sampling.blocks,
+            operators,
+        }
     }
 
     /// `outgoing` holds this rank's cubes and then the halo. Overwrites `incoming`.
@@ -103,9 +127,17 @@ impl Translator {
         let cube_strips = self.rows * 4 * self.blocks;
         let cubes = incoming.len() / cube_strips;
         let tile = (cubes / (4 * rayon::current_num_threads())).clamp(1, TILE);
-        incoming.par_chunks_mut(tile * cube_strips).enumerate().for_each(|(index, incoming)| {
-            lanes::run(Translate { translator: self, first: index * tile, outgoing, incoming });
-        });
+        incoming
+            .par_chunks_mut(tile * cube_strips)
+            .enumerate()
+            .for_each(|(index, incoming)| {
+                lanes::run(Translate {
+                    translator: self,
+                    first: index * tile,
+                    outgoing,
+                    incoming,
+                });
+            });
     }
 }
 
@@ -126,21 +158,35 @@ impl WithSimd for FillOperators<'_> {
     fn with_simd<S: Simd>(self, simd: S) {
         let like = f64::zeros(simd);
         let [x, y, z] = &self.directions;
-        for ((direction, terms), operator) in self.series.iter().zip(self.operators.chunks_exact_mut(2)) {
+        for ((direction, terms), operator) in
+            self.series.iter().zip(self.operators.chunks_exact_mut(2))
+        {
             let mut values = [[0.0; STRIP]; 2];
             for lane in (0..STRIP).step_by(S::F64_LANES) {
-                let wave = Triple([like.load(&x[lane..]), like.load(&y[lane..]), like.load(&z[lane..])]);
+                let wave = Triple([
+                    like.load(&x[lane..]),
+                    like.load(&y[lane..]),
+                    like.load(&z[lane..]),
+                ]);
                 let cosine = wave.dot(Triple::splat(like, *direction));
-                let (mut last, mut this, mut sum) = (like, like.constant(self.weight), Phasor::zero(like));
+                let (mut last, mut this, mut sum) =
+                    (like, like.constant(self.weight), Phasor::zero(like));
                 for (term, &ratio) in terms.iter().zip(self.recurrence) {
                     sum = sum.plus(Phasor::new(like.splat(term.re), like.splat(term.im)), this);
-                    (last, this) = (this, last.times(-ratio).plus(cosine.times(1.0 + ratio), this));
+                    (last, this) = (
+                        this,
+                        last.times(-ratio).plus(cosine.times(1.0 + ratio), this),
+                    );
                 }
                 sum.re.store(&mut values[0][lane..]);
                 sum.im.store(&mut values[1][lane..]);
             }
             for (strip, values) in operator.iter_mut().zip(&values) {
-                strip.0.iter_mut().zip(values).for_each(|(single, &double)| *single = double as f32);
+                strip
+                    .0
+                    .iter_mut()
+                    .zip(values)
+                    .for_each(|(single, &double)| *single = double as f32);
             }
         }
     }
@@ -160,7 +206,12 @@ impl WithSimd for Translate<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let like = f32::zeros(simd);
-        let Translator { pairs, rows, blocks, operators } = self.translator;
+        let Translator {
+            pairs,
+            rows,
+            blocks,
+            operators,
+        } = self.translator;
         let (blocks, cube_strips, steps) = (*blocks, rows * 4 * blocks, pairs.steps.len());
         let operators: &[[Strip; 2]] = bytemuck::cast_slice(operators);
         for strip in 0..rows * blocks {
@@ -173,15 +224,19 @@ impl WithSimd for Translate<'_> {
                     let mut sums = [Phasor::zero(like); 4];
                     for &[source, step] in &pairs.list[bounds[0]..bounds[1]] {
                         let [re, im] = &operators[step as usize];
-                        let operator = Phasor::new(like.load(&re.0[lane..]), like.load(&im.0[lane..]));
-                        let pattern = &self.outgoing[source as usize * cube_strips + place..][..=3 * blocks];
+                        let operator =
+                            Phasor::new(like.load(&re.0[lane..]), like.load(&im.0[lane..]));
+                        let pattern =
+                            &self.outgoing[source as usize * cube_strips + place..][..=3 * blocks];
                         for (part, sum) in sums.iter_mut().enumerate() {
                             *sum = sum.plus(operator, like.load(&pattern[part * blocks].0[lane..]));
                         }
                     }
                     for part in [0, 2] {
-                        (sums[part].re - sums[part + 1].im).store(&mut incoming[place + part * blocks].0[lane..]);
-                        (sums[part].im + sums[part + 1].re).store(&mut incoming[place + (part + 1) * blocks].0[lane..]);
+                        (sums[part].re - sums[part + 1].im)
+                            .store(&mut incoming[place + part * blocks].0[lane..]);
+                        (sums[part].im + sums[part + 1].re)
+                            .store(&mut incoming[place + (part + 1) * blocks].0[lane..]);
                     }
                 }
             }

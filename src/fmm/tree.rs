@@ -27,12 +27,20 @@ impl Grid {
         if counts.max_element() > MOST_CUBES_ACROSS {
             return Self::new(low, high, 2.0 * side);
         }
-        Self { corner: 0.5 * (low + high - counts * side), counts, side }
+        Self {
+            corner: 0.5 * (low + high - counts * side),
+            counts,
+            side,
+        }
     }
 
     /// The same grid with eight cubes joined into one.
     pub fn merged(self) -> Self {
-        Self { counts: (self.counts / 2.0).ceil(), side: 2.0 * self.side, ..self }
+        Self {
+            counts: (self.counts / 2.0).ceil(),
+            side: 2.0 * self.side,
+            ..self
+        }
     }
 
     /// The key of the cube that holds a point, and a key that orders the points within it.
@@ -80,7 +88,11 @@ pub struct Tree {
 impl Tree {
     /// `leaves` are distinct keys in rising order.
     pub fn new(grid: Grid, leaves: Vec<u64>, multilevel: bool) -> Self {
-        let mut tree = Self { grid, keys: vec![leaves], first_children: Vec::new() };
+        let mut tree = Self {
+            grid,
+            keys: vec![leaves],
+            first_children: Vec::new(),
+        };
         let mut across = grid.counts.max_element() as usize;
         // A further level pays only while many cubes are far from each other.
         while multilevel && across > 4 && tree.cubes(tree.levels() - 1) > 16 {
@@ -141,7 +153,9 @@ impl Tree {
         let (keys, cell) = (&self.keys[level], self.cell(level, cube));
         let mut found: Vec<usize> = (0..27)
             .map(|step| cell + IVec3::new(step % 3, step / 3 % 3, step / 9) - 1)
-            .filter(|cell| cell.min_element() >= 0 && f64::from(cell.max_element()) < MOST_CUBES_ACROSS)
+            .filter(|cell| {
+                cell.min_element() >= 0 && f64::from(cell.max_element()) < MOST_CUBES_ACROSS
+            })
             .filter_map(|cell| keys.binary_search(&encode(cell)).ok())
             .collect();
         found.sort_unstable();
@@ -150,7 +164,12 @@ impl Tree {
 
     /// Visits (receiver, source, receiver's cell − source's cell) for the pairs that a level
     /// translates: those that do not touch, though their parents do or they have none.
-    pub fn for_far_pairs(&self, level: usize, receivers: Range<usize>, mut visit: impl FnMut(usize, usize, IVec3)) {
+    pub fn for_far_pairs(
+        &self,
+        level: usize,
+        receivers: Range<usize>,
+        mut visit: impl FnMut(usize, usize, IVec3),
+    ) {
         let mut candidates: Vec<(usize, IVec3)> = Vec::new();
         let mut siblings_end = 0;
         for receiver in receivers {
@@ -163,7 +182,10 @@ impl Tree {
                     let parent = self.parent(level, receiver);
                     siblings_end = self.children(level + 1, parent..parent + 1).end;
                     let uncles = self.neighbours(level + 1, parent).into_iter();
-                    candidates = uncles.flat_map(|u| self.children(level + 1, u..u + 1)).map(with_cell).collect();
+                    candidates = uncles
+                        .flat_map(|u| self.children(level + 1, u..u + 1))
+                        .map(with_cell)
+                        .collect();
                 }
             }
             let cell = self.cell(level, receiver);

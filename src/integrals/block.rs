@@ -56,7 +56,11 @@ impl<'a, R: Real> BlockFiller<'a, R> {
                         entry[0] += scale * sums[place as usize];
                         entry[1] += scale * sums[place as usize + stride];
                     }
-                    take(Row { row: row - rows.start, first_column: tile * TILE_COLUMNS, entries: &entries });
+                    take(Row {
+                        row: row - rows.start,
+                        first_column: tile * TILE_COLUMNS,
+                        entries: &entries,
+                    });
                 }
             }
         }
@@ -73,10 +77,14 @@ impl<'a, R: Real> BlockFiller<'a, R> {
             }
         }
         let members = self.source_numbers.members.iter();
-        self.interactions.load(members.map(|&t| &self.sources.triangles[t as usize]));
+        self.interactions
+            .load(members.map(|&t| &self.sources.triangles[t as usize]));
         let stride = self.interactions.stride() as u32;
         let place = |piece: Piece| 2 * piece.corner * stride + piece.triangle;
-        pieces.into_iter().map(|(column, piece)| (column, place(piece), R::of(piece.scale))).collect()
+        pieces
+            .into_iter()
+            .map(|(column, piece)| (column, place(piece), R::of(piece.scale)))
+            .collect()
     }
 
     /// For each row, its tests of every source corner: [row][corner][re, im][triangle].

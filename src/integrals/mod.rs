@@ -28,7 +28,12 @@ pub struct Rules {
 
 impl Rules {
     /// Rules with the given numbers of points, or else those that suit edges this long (radians).
-    pub fn new(edge: f64, far: Option<usize>, near: Option<usize>, singular: Option<usize>) -> Self {
+    pub fn new(
+        edge: f64,
+        far: Option<usize>,
+        near: Option<usize>,
+        singular: Option<usize>,
+    ) -> Self {
         let coarse = edge > 0.9;
         Self {
             far: triangle_rule(far.unwrap_or(if coarse { 6 } else { 3 })),

@@ -70,7 +70,9 @@ impl<L: Lanes> Moments<L> {
         if MAGNETIC {
             let square = (at.0[0] * at.0[0]).plus(at.0[1], at.0[1]);
             self.gradient[2] = self.gradient[2].plus(found.gradient[2], weight);
-            self.normal_r_squared = self.normal_r_squared.plus(found.gradient[2], square * weight);
+            self.normal_r_squared = self
+                .normal_r_squared
+                .plus(found.gradient[2], square * weight);
         }
     }
 }
@@ -78,10 +80,21 @@ impl<L: Lanes> Moments<L> {
 impl Tester {
     pub fn new(triangle: &Triangle, alpha: [f64; 3]) -> Self {
         let centroid = triangle.centroid();
-        let (x, z) = ((triangle.corners[0] - centroid).normalize(), triangle.normal());
+        let (x, z) = (
+            (triangle.corners[0] - centroid).normalize(),
+            triangle.normal(),
+        );
         let axes = [x, z.cross(x), z];
-        let corners = triangle.corners.map(|c| [(c - centroid).dot(x), (c - centroid).dot(axes[1])]);
-        Self { centroid, axes, corners, area: triangle.area(), alpha }
+        let corners = triangle
+            .corners
+            .map(|c| [(c - centroid).dot(x), (c - centroid).dot(axes[1])]);
+        Self {
+            centroid,
+            axes,
+            corners,
+            area: triangle.area(),
+            alpha,
+        }
     }
 
     pub fn is_magnetic(&self) -> bool {
@@ -91,14 +104,22 @@ impl Tester {
     #[inline(always)]
     pub fn local(&self, point: Vec3) -> Vec3 {
         let offset = point - self.centroid;
-        Vec3::new(offset.dot(self.axes[0]), offset.dot(self.axes[1]), offset.dot(self.axes[2]))
+        Vec3::new(
+            offset.dot(self.axes[0]),
+            offset.dot(self.axes[1]),
+            offset.dot(self.axes[2]),
+        )
     }
 
     /// Brings triangles that are given relative to `origin` into this frame.
     #[inline(always)]
     pub fn localise<L: Lanes>(&self, source: &Facets<L>, origin: Vec3) -> Facets<L> {
         let like = source.centroid.0[0];
-        let mut vectors = [source.centroid - Triple::splat(like, self.centroid - origin), source.arms[0], source.arms[1]];
+        let mut vectors = [
+            source.centroid - Triple::splat(like, self.centroid - origin),
+            source.arms[0],
+            source.arms[1],
+        ];
         for vector in &mut vectors {
             let global = *vector;
             for axis in 0..3 {
@@ -106,19 +127,29 @@ impl Tester {
             }
         }
         let [centroid, a, b] = vectors;
-        Facets { centroid, arms: [a, b, a * like.constant(-1.0) - b] }
+        Facets {
+            centroid,
+            arms: [a, b, a * like.constant(-1.0) - b],
+        }
     }
 
     #[inline(always)]
     fn point<L: Lanes>(&self, like: L, node: &Node) -> Triple<L> {
         let ([a, b, c], [u, v, w]) = (self.corners, node.barycentric);
-        let (x, y) = (u * a[0] + v * b[0] + w * c[0], u * a[1] + v * b[1] + w * c[1]);
+        let (x, y) = (
+            u * a[0] + v * b[0] + w * c[0],
+            u * a[1] + v * b[1] + w * c[1],
+        );
         Triple::splat(like, Vec3::new(x, y, 0.0))
     }
 
     /// For sources that are apart: one rule on both triangles.
     #[inline(always)]
-    pub fn regular<L: Lanes, const MAGNETIC: bool>(&self, source: &Facets<L>, rule: &[Node]) -> Entries<L> {
+    pub fn regular<L: Lanes, const MAGNETIC: bool>(
+        &self,
+        source: &Facets<L>,
+        rule: &[Node],
+    ) -> Entries<L> {
         let like = source.centroid.0[0];
         let mut moments = Moments::new(like);
         for node in rule {
@@ -150,7 +181,10 @@ impl Tester {
         }
         // On the triangle itself the principal value of the MFIE's integral is zero.
         moments.gradient[2] = moments.gradient[2] * is_other;
-        moments.normal_r = [moments.normal_r[0] * is_other, moments.normal_r[1] * is_other];
+        moments.normal_r = [
+            moments.normal_r[0] * is_other,
+            moments.normal_r[1] * is_other,
+        ];
         moments.normal_r_squared = moments.normal_r_squared * is_other;
         self.entries::<L, MAGNETIC>(source, &moments)
     }
@@ -167,7 +201,11 @@ impl Tester {
     /// With a and b the two corners and P the mean of ∇G over the source:
     /// EFIE j·⟨((r − a)·(r′ − b) − 4)G⟩, MFIE ⟨(r − a)·(b_z·P + P_z·(r − b))⟩.
     #[inline(always)]
-    fn entries<L: Lanes, const MAGNETIC: bool>(&self, source: &Facets<L>, m: &Moments<L>) -> Entries<L> {
+    fn entries<L: Lanes, const MAGNETIC: bool>(
+        &self,
+        source: &Facets<L>,
+        m: &Moments<L>,
+    ) -> Entries<L> {
         let like = source.centroid.0[0];
         let mut entries = [[Phasor::zero(like); 3]; 3];
         for (j, arm) in source.arms.iter().enumerate() {
@@ -182,15 +220,23 @@ impl Tester {
                 electric = electric.minus(m.scalar_r[axis], arm.0[axis]);
                 electric_slope[axis] = electric_slope[axis].minus(m.scalar, arm.0[axis]);
                 magnetic = magnetic.minus(m.normal_r[axis], corner);
-                magnetic_slope[axis] =
-                    magnetic_slope[axis].plus(m.gradient[axis], corner_z).minus(m.gradient[2], corner);
+                magnetic_slope[axis] = magnetic_slope[axis]
+                    .plus(m.gradient[axis], corner_z)
+                    .minus(m.gradient[2], corner);
             }
             for (i, row) in entries.iter_mut().enumerate() {
-                let (x, y) = (like.constant(self.corners[i][0]), like.constant(self.corners[i][1]));
-                let e = electric.minus(electric_slope[0], x).minus(electric_slope[1], y);
+                let (x, y) = (
+                    like.constant(self.corners[i][0]),
+                    like.constant(self.corners[i][1]),
+                );
+                let e = electric
+                    .minus(electric_slope[0], x)
+                    .minus(electric_slope[1], y);
                 row[j] = Phasor::new(-e.im, e.re) * like.constant(self.alpha[i] * (0.25 / PI));
                 if MAGNETIC {
-                    let h = magnetic.minus(magnetic_slope[0], x).minus(magnetic_slope[1], y);
+                    let h = magnetic
+                        .minus(magnetic_slope[0], x)
+                        .minus(magnetic_slope[1], y);
                     row[j] = row[j].plus(h, like.constant((1.0 - self.alpha[i]) * (0.25 / PI)));
                 }
             }

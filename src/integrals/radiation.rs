@@ -43,7 +43,10 @@ impl Currents {
     fn load<L: Lanes<Real = f64>>(&self, like: L, first: usize) -> [Phasor<L>; 4] {
         let mut terms = [Phasor::zero(like); 4];
         for (term, [re, im]) in terms.iter_mut().zip(&self.0[first / STRIP]) {
-            *term = Phasor::new(like.load(&re[first % STRIP..]), like.load(&im[first % STRIP..]));
+            *term = Phasor::new(
+                like.load(&re[first % STRIP..]),
+                like.load(&im[first % STRIP..]),
+            );
         }
         terms
     }
@@ -64,10 +67,24 @@ impl<'a> Radiator<'a> {
     pub fn new(basis: &'a Basis, functions: Range<usize>, rule: &'a [Node]) -> Self {
         let mut numbering = Numbering::new(basis.triangles.len());
         let pieces = basis.pieces_of(functions.clone()).iter();
-        let places = pieces.map(|piece| numbering.place(piece.triangle)).collect();
+        let places = pieces
+            .map(|piece| numbering.place(piece.triangle))
+            .collect();
         let mut table = FacetTable::default();
-        table.fill(numbering.members.iter().map(|&t| basis.triangles[t as usize].corners));
-        Self { basis, functions, rule, triangles: numbering.members, places, table }
+        table.fill(
+            numbering
+                .members
+                .iter()
+                .map(|&t| basis.triangles[t as usize].corners),
+        );
+        Self {
+            basis,
+            functions,
+            rule,
+            triangles: numbering.members,
+            places,
+            table,
+        }
     }
 
     /// Visits (own function, place of the triangle, scale, centroid − corner) for each piece.
@@ -84,9 +101,20 @@ impl<'a> Radiator<'a> {
 
     /// The right-hand side ∫f·(α·E + (1 − α)·n × ηH).
     pub fn excite(&self, wave: &PlaneWave, right_side: &mut [C64]) {
-        let mut phases = Currents(vec![[[[0.0; STRIP]; 2]; 4]; self.table.padded_length() / STRIP]);
-        lanes::run(PhaseKernel { radiator: self, from: wave.from, phases: &mut phases });
-        let magnetic = |&t: &u32| self.basis.triangles[t as usize].normal().cross(wave.magnetic());
+        let mut phases = Currents(vec![
+            [[[0.0; STRIP]; 2]; 4];
+            self.table.padded_length() / STRIP
+        ]);
+        lanes::run(PhaseKernel {
+            radiator: self,
+            from: wave.from,
+            phases: &mut phases,
+        });
+        let magnetic = |&t: &u32| {
+            self.basis.triangles[t as usize]
+                .normal()
+                .cross(wave.magnetic())
+        };
         let magnetic: Vec<Vec3> = self.triangles.iter().map(magnetic).collect();
         right_side.fill(C64::ZERO);
         self.for_pieces(|own, place, scale, arm| {
@@ -103,7 +131,10 @@ impl<'a> Radiator<'a> {
         let mut strips = vec![[[[0.0; STRIP]; 2]; 4]; self.table.padded_length() / STRIP];
         self.for_pieces(|own, place, scale, arm| {
             let strength = coefficients[own] * scale;
-            for (weight, [re, im]) in [arm.x, arm.y, arm.z, 1.0].iter().zip(&mut strips[place / STRIP]) {
+            for (weight, [re, im]) in [arm.x, arm.y, arm.z, 1.0]
+                .iter()
+                .zip(&mut strips[place / STRIP])
+            {
                 re[place % STRIP] += strength.re * weight;
                 im[place % STRIP] += strength.im * weight;
             }
@@ -116,8 +147,12 @@ impl<'a> Radiator<'a> {
         let density = |(place, &triangle): (usize, &u32)| {
             let triangle = &self.basis.triangles[triangle as usize];
             let [x, y, z, _] = &currents.0[place / STRIP];
-            let value = |[re, im]: &[[f64; STRIP]; 2]| C64::new(re[place % STRIP], im[place % STRIP]);
-            (triangle.id, [x, y, z].map(|axis| value(axis) / triangle.area()))
+            let value =
+                |[re, im]: &[[f64; STRIP]; 2]| C64::new(re[place % STRIP], im[place % STRIP]);
+            (
+                triangle.id,
+                [x, y, z].map(|axis| value(axis) / triangle.area()),
+            )
         };
         self.triangles.iter().enumerate().map(density).unzip()
     }
@@ -125,7 +160,12 @@ impl<'a> Radiator<'a> {
     /// k·F in each direction, before its radial part is dropped.
     pub fn far_field(&self, currents: &Currents, directions: &[Vec3]) -> Vec<[C64; 3]> {
         self.sum_batches(directions, |triangles, towards| {
-            lanes::run(FarKernel { radiator: self, currents, triangles, towards })
+            lanes::run(FarKernel {
+                radiator: self,
+                currents,
+                triangles,
+                towards,
+            })
         })
     }
 
@@ -133,7 +173,13 @@ impl<'a> Radiator<'a> {
     pub fn near_field(&self, currents: &Currents, points: &[Vec3]) -> Vec<[C64; 6]> {
         let rule = &triangle_rule(7);
         self.sum_batches(points, |triangles, point| {
-            lanes::run(NearKernel { table: &self.table, rule, currents, triangles, point })
+            lanes::run(NearKernel {
+                table: &self.table,
+                rule,
+                currents,
+                triangles,
+                point,
+            })
         })
     }
 
@@ -145,14 +191,18 @@ impl<'a> Radiator<'a> {
     ) -> Vec<[C64; N]> {
         let mut sums = vec![[C64::ZERO; N]; targets.len()];
         let length = self.table.padded_length();
-        sums.par_chunks_mut(8).zip(targets.par_chunks(8)).for_each(|(sums, targets)| {
-            for first in (0..length).step_by(BATCH) {
-                for (sum, &target) in sums.iter_mut().zip(targets) {
-                    let terms = batch(first..length.min(first + BATCH), target);
-                    sum.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+        sums.par_chunks_mut(8)
+            .zip(targets.par_chunks(8))
+            .for_each(|(sums, targets)| {
+                for first in (0..length).step_by(BATCH) {
+                    for (sum, &target) in sums.iter_mut().zip(targets) {
+                        let terms = batch(first..length.min(first + BATCH), target);
+                        sum.iter_mut()
+                            .zip(terms)
+                            .for_each(|(sum, term)| *sum += term);
+                    }
                 }
-            }
-        });
+            });
         sums
     }
 }
@@ -212,14 +262,24 @@ impl WithSimd for FarKernel<'_> {
         let like = f64::zeros(simd);
         let mut sums = [Phasor::zero(like); 3];
         for first in self.triangles.step_by(S::F64_LANES) {
-            let means = phase_means(&self.radiator.table.load(like, first), self.towards, self.radiator.rule);
+            let means = phase_means(
+                &self.radiator.table.load(like, first),
+                self.towards,
+                self.radiator.rule,
+            );
             let current = self.currents.load(like, first);
             for axis in 0..3 {
-                sums[axis] = sums[axis].plus_product(current[axis], means[3]).plus_product(current[3], means[axis]);
+                sums[axis] = sums[axis]
+                    .plus_product(current[axis], means[3])
+                    .plus_product(current[3], means[axis]);
             }
         }
         let factor = C64::new(0.0, -0.25 / PI);
-        [sums[0].sum() * factor, sums[1].sum() * factor, sums[2].sum() * factor]
+        [
+            sums[0].sum() * factor,
+            sums[1].sum() * factor,
+            sums[2].sum() * factor,
+        ]
     }
 }
 
@@ -270,7 +330,11 @@ impl WithSimd for NearKernel<'_> {
 
 /// In closed form in the lanes that are close to the point, by the rule in the others.
 #[inline(always)]
-fn potentials<L: Lanes<Real = f64>>(source: &Facets<L>, point: Triple<L>, rule: &[Node]) -> Potentials<L> {
+fn potentials<L: Lanes<Real = f64>>(
+    source: &Facets<L>,
+    point: Triple<L>,
+    rule: &[Node],
+) -> Potentials<L> {
     let mut found = by_rule::<L, false>(source, point, rule);
     let separation = (point - source.centroid).length() / source.radius();
     if separation.least() < CLOSE {
@@ -283,8 +347,14 @@ fn potentials<L: Lanes<Real = f64>>(source: &Facets<L>, point: Triple<L>, rule: 
         };
         choose(&mut found.scalar, singular.scalar + smooth.scalar);
         for axis in 0..3 {
-            choose(&mut found.vector[axis], singular.vector[axis] + smooth.vector[axis]);
-            choose(&mut found.gradient[axis], singular.gradient[axis] + smooth.gradient[axis]);
+            choose(
+                &mut found.vector[axis],
+                singular.vector[axis] + smooth.vector[axis],
+            );
+            choose(
+                &mut found.gradient[axis],
+                singular.gradient[axis] + smooth.gradient[axis],
+            );
         }
     }
     found

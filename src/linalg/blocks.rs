@@ -21,7 +21,11 @@ pub struct Block {
 impl Block {
     pub fn zeros(rows: Range<usize>, columns: Vec<u32>) -> Self {
         let values = vec![Default::default(); rows.len() * columns.len().div_ceil(STRIP)];
-        Self { rows, columns, values }
+        Self {
+            rows,
+            columns,
+            values,
+        }
     }
 
     pub fn bytes(rows: usize, columns: usize) -> usize {
@@ -35,7 +39,8 @@ impl Block {
     /// Rows and columns are counted within the block, here and in [`Block::set`].
     pub fn row(&self, row: usize) -> impl Iterator<Item = C32> {
         let strips = self.values[row * self.width()..][..self.width()].iter();
-        let entries = strips.flat_map(|[re, im]| re.0.iter().zip(&im.0).map(|(&re, &im)| C32::new(re, im)));
+        let entries =
+            strips.flat_map(|[re, im]| re.0.iter().zip(&im.0).map(|(&re, &im)| C32::new(re, im)));
         entries.take(self.columns.len())
     }
 
@@ -54,9 +59,18 @@ impl Block {
 /// block's first row, and the blocks follow each other without gaps.
 pub fn multiply(blocks: &[Block], x: &[C32], y: &mut [C32], width: usize) {
     let pieces = split_by_lengths(y, blocks.iter().map(|block| block.rows.len() * width));
-    blocks.par_iter().zip(pieces).for_each_init(Vec::new, |gathered, (block, y)| {
-        lanes::run(Multiply { block, x, y, width, gathered });
-    });
+    blocks
+        .par_iter()
+        .zip(pieces)
+        .for_each_init(Vec::new, |gathered, (block, y)| {
+            lanes::run(Multiply {
+                block,
+                x,
+                y,
+                width,
+                gathered,
+            });
+        });
 }
 
 struct Multiply<'k> {
@@ -74,7 +88,8 @@ impl WithSimd for Multiply<'_> {
     fn with_simd<S: Simd>(self, simd: S) {
         let (like, strips) = (f32::zeros(simd), self.block.width());
         self.gathered.clear();
-        self.gathered.resize(strips * self.width, Default::default());
+        self.gathered
+            .resize(strips * self.width, Default::default());
         for (vector, gathered) in self.gathered.chunks_exact_mut(strips).enumerate() {
             for ([re, im], columns) in gathered.iter_mut().zip(self.block.columns.chunks(STRIP)) {
                 for (lane, &column) in columns.iter().enumerate() {
@@ -83,7 +98,12 @@ impl WithSimd for Multiply<'_> {
                 }
             }
         }
-        for (row, y) in self.block.values.chunks_exact(strips).zip(self.y.chunks_exact_mut(self.width)) {
+        for (row, y) in self
+            .block
+            .values
+            .chunks_exact(strips)
+            .zip(self.y.chunks_exact_mut(self.width))
+        {
             for (y, gathered) in y.iter_mut().zip(self.gathered.chunks_exact(strips)) {
                 let (mut by_re, mut by_im) = (Phasor::zero(like), Phasor::zero(like));
                 for ([re, im], [x_re, x_im]) in row.iter().zip(gathered) {

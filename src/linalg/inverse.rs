@@ -21,7 +21,10 @@ pub struct Inverter<'a> {
 
 impl<'a> Inverter<'a> {
     pub fn new(blocks: &'a [Block]) -> Self {
-        Self { blocks, places: vec![0; blocks.last().map_or(0, |block| block.rows.end)] }
+        Self {
+            blocks,
+            places: vec![0; blocks.last().map_or(0, |block| block.rows.end)],
+        }
     }
 
     /// `fitted` starts with `rows`. With `pattern` and `fitted` both just `rows`, the result is the
@@ -32,43 +35,88 @@ impl<'a> Inverter<'a> {
         // The normal equations: forming them in f64 loses less than the f32 entries already have.
         let mut gram = Mat::<C64>::zeros(count, count);
         let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
-        triangular::matmul(&mut gram, lower, Accum::Replace, piece.adjoint(), full, &piece, full, C64::ONE, parallel);
+        triangular::matmul(
+            &mut gram,
+            lower,
+            Accum::Replace,
+            piece.adjoint(),
+            full,
+            &piece,
+            full,
+            C64::ONE,
+            parallel,
+        );
         (0..count).for_each(|i| gram[(i, i)].re += 1e-12);
         let mut solution = piece.subrows(0, rows.len()).adjoint().to_owned();
-        let mut memory = MemBuffer::new(llt::factor::cholesky_in_place_scratch::<C64>(count, parallel, Default::default()));
+        let mut memory = MemBuffer::new(llt::factor::cholesky_in_place_scratch::<C64>(
+            count,
+            parallel,
+            Default::default(),
+        ));
         let stack = MemStack::new(&mut memory);
         // If that fails, the plain adjoint is a poor inverse but a harmless one.
-        if llt::factor::cholesky_in_place(gram.as_mut(), Default::default(), parallel, stack, Default::default()).is_ok() {
+        if llt::factor::cholesky_in_place(
+            gram.as_mut(),
+            Default::default(),
+            parallel,
+            stack,
+            Default::default(),
+        )
+        .is_ok()
+        {
             llt::solve::solve_in_place(gram.as_ref(), solution.as_mut(), parallel, stack);
         }
         let mut block = Block::zeros(rows, pattern);
         for (row, weights) in solution.col_iter().enumerate() {
-            let entry = |(weight, scale): (&C64, &f64)| [(weight.re * scale) as f32, (weight.im * scale) as f32];
-            block.set(row, 0, &weights.iter().zip(&scales).map(entry).collect::<Vec<_>>());
+            let entry = |(weight, scale): (&C64, &f64)| {
+                [(weight.re * scale) as f32, (weight.im * scale) as f32]
+            };
+            block.set(
+                row,
+                0,
+                &weights.iter().zip(&scales).map(entry).collect::<Vec<_>>(),
+            );
         }
         block
     }
 
     /// Z[pattern, fitted]ᵀ with its columns scaled to unit length, and those scales.
     fn transposed_piece(&mut self, pattern: &[u32], fitted: &[u32]) -> (Mat<C64>, Vec<f64>) {
-        (1..).zip(fitted).for_each(|(place, &column)| self.places[column as usize] = place);
+        (1..)
+            .zip(fitted)
+            .for_each(|(place, &column)| self.places[column as usize] = place);
         let mut piece = Mat::<C64>::zeros(fitted.len(), pattern.len());
         let mut scales = Vec::with_capacity(pattern.len());
         for (index, &row) in pattern.iter().enumerate() {
-            let block = &self.blocks[self.blocks.partition_point(|block| block.rows.end <= row as usize)];
+            let block = &self.blocks[self
+                .blocks
+                .partition_point(|block| block.rows.end <= row as usize)];
             let target = piece.col_as_slice_mut(index);
             let mut columns = block.columns.iter();
-            block.row(row as usize - block.rows.start).for_each(|entry| {
-                let place = columns.next().and_then(|&column| self.places.get(column as usize)).map_or(0, |&place| place);
-                if place > 0 {
-                    target[place as usize - 1] = C64::new(entry.re.into(), entry.im.into());
-                }
-            });
-            let scale = target.iter().map(C64::norm_sqr).sum::<f64>().sqrt().max(1e-150).recip();
+            block
+                .row(row as usize - block.rows.start)
+                .for_each(|entry| {
+                    let place = columns
+                        .next()
+                        .and_then(|&column| self.places.get(column as usize))
+                        .map_or(0, |&place| place);
+                    if place > 0 {
+                        target[place as usize - 1] = C64::new(entry.re.into(), entry.im.into());
+                    }
+                });
+            let scale = target
+                .iter()
+                .map(C64::norm_sqr)
+                .sum::<f64>()
+                .sqrt()
+                .max(1e-150)
+                .recip();
             target.iter_mut().for_each(|entry| *entry *= scale);
             scales.push(scale);
         }
-        fitted.iter().for_each(|&column| self.places[column as usize] = 0);
+        fitted
+            .iter()
+            .for_each(|&column| self.places[column as usize] = 0);
         (piece, scales)
     }
 }
@@ -84,7 +132,12 @@ mod tests {
         let all: Vec<u32> = (0..21).collect();
         let mut block = Block::zeros(0..21, all.clone());
         for row in 0..21 {
-            let entry = |column: usize| [((row * column) as f32).sin() + 6.0 * f32::from(row == column), (row as f32 - 2.0 * column as f32).cos()];
+            let entry = |column: usize| {
+                [
+                    ((row * column) as f32).sin() + 6.0 * f32::from(row == column),
+                    (row as f32 - 2.0 * column as f32).cos(),
+                ]
+            };
             block.set(row, 0, &(0..21).map(entry).collect::<Vec<_>>());
         }
         let matrix = [block];

@@ -18,7 +18,12 @@ impl Lu {
     /// `rows` holds the matrix row by row.
     pub fn new(mut rows: Vec<C64>, order: usize) -> Self {
         let (mut forward, mut inverse) = (vec![0; order], vec![0; order]);
-        let scratch = factor::lu_in_place_scratch::<usize, C64>(order, order, all_threads(), Default::default());
+        let scratch = factor::lu_in_place_scratch::<usize, C64>(
+            order,
+            order,
+            all_threads(),
+            Default::default(),
+        );
         factor::lu_in_place(
             MatMut::from_column_major_slice_mut(&mut rows, order, order),
             &mut forward,
@@ -27,14 +32,22 @@ impl Lu {
             MemStack::new(&mut MemBuffer::new(scratch)),
             Default::default(),
         );
-        Self { factors: rows, forward, inverse }
+        Self {
+            factors: rows,
+            forward,
+            inverse,
+        }
     }
 
     /// Replaces right-hand sides by solutions.
     pub fn solve(&self, columns: MatMut<C64>) {
         let order = self.forward.len();
         let factors = MatRef::from_column_major_slice(&self.factors, order, order);
-        let scratch = solve::solve_transpose_in_place_scratch::<usize, C64>(order, columns.ncols(), all_threads());
+        let scratch = solve::solve_transpose_in_place_scratch::<usize, C64>(
+            order,
+            columns.ncols(),
+            all_threads(),
+        );
         solve::solve_transpose_in_place(
             factors,
             factors,
@@ -48,5 +61,9 @@ impl Lu {
 
 /// The threads of the pool that the caller is in.
 pub fn all_threads() -> Par {
-    if rayon::current_num_threads() > 1 { Par::rayon(0) } else { Par::Seq }
+    if rayon::current_num_threads() > 1 {
+        Par::rayon(0)
+    } else {
+        Par::Seq
+    }
 }

@@ -214,7 +214,9 @@ lanes!(
 /// Zeroed by all threads, so that each page lies near a core that uses it.
 pub fn zeroed_strips(length: usize) -> Vec<Strip> {
     use rayon::prelude::*;
-    rayon::iter::repeat_n(Strip::default(), length).with_min_len(1 << 15).collect()
+    rayon::iter::repeat_n(Strip::default(), length)
+        .with_min_len(1 << 15)
+        .collect()
 }
 
 /// sums += scale·terms, for slices of whole strips.
@@ -227,7 +229,11 @@ pub fn add_scaled<R: Real>(sums: &mut [R], scale: R, terms: &[R]) {
         #[inline(always)]
         fn with_simd<S: Simd>(self, simd: S) {
             let (scale, width) = (R::zeros(simd).splat(self.1), R::Lanes::<S>::WIDTH);
-            for (sums, terms) in self.0.chunks_exact_mut(width).zip(self.2.chunks_exact(width)) {
+            for (sums, terms) in self
+                .0
+                .chunks_exact_mut(width)
+                .zip(self.2.chunks_exact(width))
+            {
                 scale.load(sums).plus(scale, scale.load(terms)).store(sums);
             }
         }

@@ -20,8 +20,15 @@ pub struct Bistatic {
 
 impl Bistatic {
     pub fn new(table: &job::Bistatic) -> Self {
-        let (waves, angles) = (plane_waves(table.from, &table.polarizations), grid(&table.theta, &table.phi));
-        Self { amplitude: vec![C64::ZERO; angles.len() * 2 * waves.len()], waves, angles }
+        let (waves, angles) = (
+            plane_waves(table.from, &table.polarizations),
+            grid(&table.theta, &table.phi),
+        );
+        Self {
+            amplitude: vec![C64::ZERO; angles.len() * 2 * waves.len()],
+            waves,
+            angles,
+        }
     }
 }
 
@@ -32,10 +39,17 @@ impl Study for Bistatic {
 
     fn observe(&mut self, scene: &Scene, wave: usize, currents: &Currents) {
         let count = self.waves.len();
-        for (angles, amplitude) in self.angles.chunks(BATCH).zip(self.amplitude.chunks_mut(BATCH * 2 * count)) {
+        for (angles, amplitude) in self
+            .angles
+            .chunks(BATCH)
+            .zip(self.amplitude.chunks_mut(BATCH * 2 * count))
+        {
             let frames: Vec<Frame> = angles.iter().copied().map(Frame::from_degrees).collect();
             let values = scene.far_field(currents, &frames).into_flattened();
-            amplitude.chunks_mut(count).zip(values).for_each(|(by_wave, value)| by_wave[wave] = value);
+            amplitude
+                .chunks_mut(count)
+                .zip(values)
+                .for_each(|(by_wave, value)| by_wave[wave] = value);
         }
     }
 
@@ -46,7 +60,13 @@ impl Study for Bistatic {
             let error = relative_error(self.angles.len() * count, |sample| {
                 let (direction, wave) = (sample / count, sample % count);
                 let found = [0, 1].map(|rx| self.amplitude[(2 * direction + rx) * count + wave]);
-                (found, exact.far_field(&self.waves[wave], &Frame::from_degrees(self.angles[direction])))
+                (
+                    found,
+                    exact.far_field(
+                        &self.waves[wave],
+                        &Frame::from_degrees(self.angles[direction]),
+                    ),
+                )
             });
             solution.series_errors.push(("bistatic".into(), error));
         }

@@ -18,7 +18,11 @@ pub struct Fields<'a> {
 impl<'a> Fields<'a> {
     pub fn new(table: &'a job::Field) -> Self {
         let waves = plane_waves(table.illumination.from, &table.illumination.polarizations);
-        Self { table, values: vec![Default::default(); waves.len() * table.points.len()], waves }
+        Self {
+            table,
+            values: vec![Default::default(); waves.len() * table.points.len()],
+            waves,
+        }
     }
 
     fn axes(&self, point: usize) -> [Vec3; 3] {
@@ -39,9 +43,15 @@ impl Study for Fields<'_> {
     }
 
     fn observe(&mut self, scene: &Scene, wave: usize, currents: &Currents) {
-        let points: Vec<Vec3> = self.table.points.iter().map(|&point| point * scene.wavenumber).collect();
+        let points: Vec<Vec3> = self
+            .table
+            .points
+            .iter()
+            .map(|&point| point * scene.wavenumber)
+            .collect();
         let values = scene.radiator.near_field(currents, &points);
-        self.values[wave * points.len()..][..points.len()].copy_from_slice(bytemuck::cast_slice(&values));
+        self.values[wave * points.len()..][..points.len()]
+            .copy_from_slice(bytemuck::cast_slice(&values));
     }
 
     fn finish(mut self: Box<Self>, scene: &Scene, solution: &mut Solution) {
@@ -49,17 +59,29 @@ impl Study for Fields<'_> {
         let points = &self.table.points;
         if let Some(exact) = &scene.exact {
             let error = relative_error(self.values.len(), |sample| {
-                (self.values[sample][0], exact.field(&self.waves[sample / points.len()], points[sample % points.len()]))
+                (
+                    self.values[sample][0],
+                    exact.field(
+                        &self.waves[sample / points.len()],
+                        points[sample % points.len()],
+                    ),
+                )
             });
-            solution.series_errors.push((format!("fields/{}", solution.fields.len()), error));
+            solution
+                .series_errors
+                .push((format!("fields/{}", solution.fields.len()), error));
         }
         let (mut e, mut h) = (Vec::new(), Vec::new());
         for (sample, &[electric, magnetic]) in self.values.iter().enumerate() {
             let (wave, point) = (&self.waves[sample / points.len()], sample % points.len());
-            let incident = C64::cis(scene.wavenumber * wave.from.dot(points[point])) * f64::from(self.table.total);
+            let incident = C64::cis(scene.wavenumber * wave.from.dot(points[point]))
+                * f64::from(self.table.total);
             for axis in self.axes(point) {
                 e.push(along(electric, axis) + incident * wave.polarization.dot(axis));
-                h.push((along(magnetic, axis) + incident * wave.magnetic().dot(axis)) / FREE_SPACE_IMPEDANCE);
+                h.push(
+                    (along(magnetic, axis) + incident * wave.magnetic().dot(axis))
+                        / FREE_SPACE_IMPEDANCE,
+                );
             }
         }
         solution.fields.push(FieldValues { e, h });

@@ -16,8 +16,8 @@ pub use layout::{demand, layout};
 use crate::cluster::Cluster;
 use crate::integrals::{Currents, PlaneWave, Radiator};
 use crate::job::{Job, Polarization};
-use crate::math::sphere::{Frame, along};
 use crate::linalg::Convergence;
+use crate::math::sphere::{Frame, along};
 use crate::math::{C64, SPEED_OF_LIGHT, Vec3};
 use crate::results::Solution;
 use crate::system::{Monitor, Share, System, format_frequency};
@@ -37,7 +37,9 @@ impl Scene<'_> {
     fn far_field(&self, currents: &Currents, frames: &[Frame]) -> Vec<[C64; 2]> {
         let directions: Vec<Vec3> = frames.iter().map(|frame| frame.radial).collect();
         let vectors = self.radiator.far_field(currents, &directions);
-        let components = |(vector, frame): (&[C64; 3], &Frame)| [frame.theta, frame.phi].map(|unit| along(*vector, unit) / self.wavenumber);
+        let components = |(vector, frame): (&[C64; 3], &Frame)| {
+            [frame.theta, frame.phi].map(|unit| along(*vector, unit) / self.wavenumber)
+        };
         vectors.iter().zip(frames).map(components).collect()
     }
 
@@ -58,14 +60,21 @@ fn plane_waves(from: [f64; 2], polarizations: &[Polarization]) -> Vec<PlaneWave>
     let frame = Frame::from_degrees(from);
     let wave = |polarization: &Polarization| PlaneWave {
         from: frame.radial,
-        polarization: if *polarization == Polarization::Theta { frame.theta } else { frame.phi },
+        polarization: if *polarization == Polarization::Theta {
+            frame.theta
+        } else {
+            frame.phi
+        },
     };
     polarizations.iter().map(wave).collect()
 }
 
 /// Every [θ, φ] of a grid, φ fastest.
 fn grid(theta: &[f64], phi: &[f64]) -> Vec<[f64; 2]> {
-    theta.iter().flat_map(|&theta| phi.iter().map(move |&phi| [theta, phi])).collect()
+    theta
+        .iter()
+        .flat_map(|&theta| phi.iter().map(move |&phi| [theta, phi]))
+        .collect()
 }
 
 fn studies<'a>(job: &'a Job, triangles: usize) -> Vec<Box<dyn Study + 'a>> {
@@ -90,7 +99,8 @@ fn distinct_waves(studies: &[Box<dyn Study + '_>]) -> (Vec<PlaneWave>, Vec<Vec<(
     let (mut waves, mut users, mut numbers) = (Vec::new(), Vec::new(), HashMap::new());
     for (study, wanted) in studies.iter().map(|study| study.waves()).enumerate() {
         for (index, wave) in wanted.into_iter().enumerate() {
-            let key = [wave.from, wave.polarization].map(|v| v.to_array().map(|x| (x * 1e13).round() as i64));
+            let key = [wave.from, wave.polarization]
+                .map(|v| v.to_array().map(|x| (x * 1e13).round() as i64));
             let number = *numbers.entry(key).or_insert_with(|| {
                 waves.push(wave);
                 users.push(Vec::new());
@@ -103,23 +113,46 @@ fn distinct_waves(studies: &[Box<dyn Study + '_>]) -> (Vec<PlaneWave>, Vec<Vec<(
 }
 
 /// Fills, solves and observes one frequency. Collective. `triangles` is 0 on all but the root.
-pub fn answer(cluster: &Cluster, job: &Job, share: &Share, wavenumber: f64, triangles: usize, monitor: &Monitor) -> Solution {
+pub fn answer(
+    cluster: &Cluster,
+    job: &Job,
+    share: &Share,
+    wavenumber: f64,
+    triangles: usize,
+    monitor: &Monitor,
+) -> Solution {
     let mut system = System::new(cluster, share, job, monitor);
     let rules = share.rules(job);
     let radiator = &Radiator::new(&share.basis, share.own.clone(), &rules.far);
     let exact = ExactSphere::of(job, wavenumber).filter(|_| cluster.is_root());
-    let scene = Scene { cluster, radiator, wavenumber, exact };
+    let scene = Scene {
+        cluster,
+        radiator,
+        wavenumber,
+        exact,
+    };
     let mut studies = studies(job, triangles);
     let (waves, users) = distinct_waves(&studies);
-    let mut solution = Solution { converged: true, solves: waves.len() as u64, ..Solution::default() };
+    let mut solution = Solution {
+        converged: true,
+        solves: waves.len() as u64,
+        ..Solution::default()
+    };
     let (reporter, width, own) = (monitor.reporter, share.choices.block_width, share.own.len());
     reporter.stage("solve");
     for (block, (block_waves, users)) in waves.chunks(width).zip(users.chunks(width)).enumerate() {
         let (first, count) = (block * width, block_waves.len());
         let mut report = |iteration: usize, residual: f64| {
             let gained = (residual.ln() / job.solver.tolerance.ln()).clamp(0.0, 1.0);
-            let detail = format!("wave {} of {}, iteration {iteration}, residual {residual:.1e}", first + count, waves.len());
-            reporter.advance((first as f64 + gained * count as f64) / waves.len() as f64, &detail);
+            let detail = format!(
+                "wave {} of {}, iteration {iteration}, residual {residual:.1e}",
+                first + count,
+                waves.len()
+            );
+            reporter.advance(
+                (first as f64 + gained * count as f64) / waves.len() as f64,
+                &detail,
+            );
         };
         let (coefficients, outcomes) = system.solve(radiator, block_waves, monitor, &mut report);
         for (outcome, wave) in outcomes.iter().zip(block_waves) {
@@ -132,20 +165,31 @@ pub fn answer(cluster: &Cluster, job: &Job, share: &Share, wavenumber: f64, tria
             }
         }
         monitor.time("fields", || {
-            let currents: Vec<Currents> =
-                (0..count).into_par_iter().map(|wave| radiator.currents(&coefficients[wave * own..][..own])).collect();
+            let currents: Vec<Currents> = (0..count)
+                .into_par_iter()
+                .map(|wave| radiator.currents(&coefficients[wave * own..][..own]))
+                .collect();
             for (currents, users) in currents.iter().zip(users) {
-                users.iter().for_each(|&(study, wave)| studies[study].observe(&scene, wave, currents));
+                users
+                    .iter()
+                    .for_each(|&(study, wave)| studies[study].observe(&scene, wave, currents));
             }
         });
     }
-    monitor.time("fields", || studies.into_iter().for_each(|study| study.finish(&scene, &mut solution)));
+    monitor.time("fields", || {
+        studies
+            .into_iter()
+            .for_each(|study| study.finish(&scene, &mut solution))
+    });
     solution.product_error = system.product_error;
     solution
 }
 
 fn describe_failure(wave: &PlaneWave, outcome: &Convergence, wavenumber: f64) -> String {
-    let (from, frequency) = (wave.from, wavenumber * SPEED_OF_LIGHT / std::f64::consts::TAU);
+    let (from, frequency) = (
+        wave.from,
+        wavenumber * SPEED_OF_LIGHT / std::f64::consts::TAU,
+    );
     format!(
         "at {} the solve for the wave from theta = {:.2}, phi = {:.2} did not converge: the residual is {:.1e} after {} products",
         format_frequency(frequency),

@@ -61,7 +61,10 @@ impl Choices {
     }
 
     pub fn resolution(&self, job: &Job) -> Resolution {
-        Resolution { digits: job.solver.digits, reach: self.reach }
+        Resolution {
+            digits: job.solver.digits,
+            reach: self.reach,
+        }
     }
 }
 
@@ -75,13 +78,32 @@ pub struct Blueprint {
 
 impl Blueprint {
     /// Fails if the job cannot fit in memory.
-    pub fn new(model: &Model, job: &Job, frequency: f64, machine: &Machine, demand: &Demand) -> Result<Self> {
+    pub fn new(
+        model: &Model,
+        job: &Job,
+        frequency: f64,
+        machine: &Machine,
+        demand: &Demand,
+    ) -> Result<Self> {
         let (solver, wavenumber) = (&job.solver, TAU * frequency / SPEED_OF_LIGHT);
         let (grid, grid_warning) = choose_grid(model, job, wavenumber)?;
-        let centres: Vec<Vec3> = model.functions.par_iter().map(|f| f.midpoint(&model.mesh) * wavenumber).collect();
-        let sorted = Sorted::new(grid, &centres, solver.method != Method::Fmm, machine.ranks());
+        let centres: Vec<Vec3> = model
+            .functions
+            .par_iter()
+            .map(|f| f.midpoint(&model.mesh) * wavenumber)
+            .collect();
+        let sorted = Sorted::new(
+            grid,
+            &centres,
+            solver.method != Method::Fmm,
+            machine.ranks(),
+        );
         let mut choices = Choices {
-            method: if solver.method == Method::Fmm { Method::Fmm } else { Method::Mlfma },
+            method: if solver.method == Method::Fmm {
+                Method::Fmm
+            } else {
+                Method::Mlfma
+            },
             preconditioner: solver.preconditioner,
             unknowns: centres.len(),
             closed_alpha: model.closed_alpha(job),
@@ -92,24 +114,39 @@ impl Blueprint {
             restart: 0,
         };
         if choices.preconditioner == Preconditioner::Auto {
-            choices.preconditioner = if choices.is_first_kind() { Preconditioner::Sai } else { Preconditioner::Block };
+            choices.preconditioner = if choices.is_first_kind() {
+                Preconditioner::Sai
+            } else {
+                Preconditioner::Block
+            };
         }
         let fast = Estimate::fast(model, job, &sorted, &mut choices, machine, demand);
         let dense = Estimate::dense(model, &choices, machine, demand);
-        let is_tuned = solver.cube.is_some() || solver.krylov != Krylov::Gmres || solver.preconditioner != Preconditioner::Auto;
+        let is_tuned = solver.cube.is_some()
+            || solver.krylov != Krylov::Gmres
+            || solver.preconditioner != Preconditioner::Auto;
         let is_dense = match solver.method {
             Method::Auto if is_tuned || machine.shortage(&dense.bytes).is_some() => false,
             Method::Auto => {
-                choices.unknowns <= ALWAYS_DENSE || dense.work < fast.work || machine.shortage(&fast.bytes).is_some()
+                choices.unknowns <= ALWAYS_DENSE
+                    || dense.work < fast.work
+                    || machine.shortage(&fast.bytes).is_some()
             }
             method => method == Method::Dense,
         };
         let mut warnings = Vec::new();
         if is_dense {
-            choices = Choices { method: Method::Dense, preconditioner: Preconditioner::None, block_width: Estimate::DENSE_WIDTH, ..choices };
+            choices = Choices {
+                method: Method::Dense,
+                preconditioner: Preconditioner::None,
+                block_width: Estimate::DENSE_WIDTH,
+                ..choices
+            };
             if is_tuned {
                 let place = job.place("solver.method");
-                warnings.push(format!("{place}: the dense method has no use for cube, krylov or preconditioner"));
+                warnings.push(format!(
+                    "{place}: the dense method has no use for cube, krylov or preconditioner"
+                ));
             }
         } else {
             warnings.extend(grid_warning);
@@ -126,26 +163,43 @@ impl Blueprint {
             )));
         }
         warnings.extend(check_low_frequency(model, job, &choices, frequency)?);
-        Ok(Self { wavenumber, choices, sorted, estimate, warnings })
+        Ok(Self {
+            wavenumber,
+            choices,
+            sorted,
+            estimate,
+            warnings,
+        })
     }
 }
 
 fn remedy(choices: &Choices, estimate: &Estimate, demand: &Demand) -> &'static str {
     match choices.method {
-        _ if demand.result_bytes > 0.5 * estimate.bytes[0] => "Ask for fewer frequencies, directions or points in one job",
+        _ if demand.result_bytes > 0.5 * estimate.bytes[0] => {
+            "Ask for fewer frequencies, directions or points in one job"
+        }
         Method::Dense | Method::Fmm => "Try method = \"mlfma\"",
-        _ if choices.mean_edge < 0.2 => "The mesh is much finer than the wavelength needs: coarsen it, check its unit, or use more nodes",
+        _ if choices.mean_edge < 0.2 => {
+            "The mesh is much finer than the wavelength needs: coarsen it, check its unit, or use more nodes"
+        }
         _ => "Use more nodes, or a coarser mesh",
     }
 }
 
 /// The grid, in radians, and a warning if it is not the one that the job asks for.
 fn choose_grid(model: &Model, job: &Job, wavenumber: f64) -> Result<(Grid, Option<String>)> {
-    let ([low, high], reach) = (model.bounds.map(|corner| corner * wavenumber), model.reach * wavenumber);
+    let ([low, high], reach) = (
+        model.bounds.map(|corner| corner * wavenumber),
+        model.reach * wavenumber,
+    );
     let Some(cube) = &job.solver.cube else {
         let side = (TAU * DEFAULT_SIDES[job.solver.digits - 1]).max(DEFAULT_REACHES * reach);
         // Triangles too large for any leaf leave all to the near matrix.
-        let side = if side > TAU * LARGEST_SIDE { side.max((high - low).max_element()) } else { side };
+        let side = if side > TAU * LARGEST_SIDE {
+            side.max((high - low).max_element())
+        } else {
+            side
+        };
         return Ok((Grid::new(low, high, side), None));
     };
     let asked = cube.metres(TAU / wavenumber) * wavenumber;
@@ -171,7 +225,12 @@ fn choose_grid(model: &Model, job: &Job, wavenumber: f64) -> Result<(Grid, Optio
 }
 
 /// The EFIE's two terms differ by the square of the edge in radians, and rounding hides the smaller.
-fn check_low_frequency(model: &Model, job: &Job, choices: &Choices, frequency: f64) -> Result<Option<String>> {
+fn check_low_frequency(
+    model: &Model,
+    job: &Job,
+    choices: &Choices,
+    frequency: f64,
+) -> Result<Option<String>> {
     let _ = (model, job, choices, frequency);
     Ok(None)
 }

@@ -40,21 +40,38 @@ impl Dense {
             }
             Some(Lu::new(matrix, order))
         });
-        Self { order, rows, factors }
+        Self {
+            order,
+            rows,
+            factors,
+        }
     }
 
     /// Collective. Columns are stored one after another.
-    pub fn solve(&self, cluster: &Cluster, right_sides: &[C64], columns: usize, tolerance: f64) -> (Vec<C64>, Vec<Convergence>) {
-        let (order, own) = (self.order, dense_rows(self.order, cluster.rank(), cluster.size()));
+    pub fn solve(
+        &self,
+        cluster: &Cluster,
+        right_sides: &[C64],
+        columns: usize,
+        tolerance: f64,
+    ) -> (Vec<C64>, Vec<Convergence>) {
+        let (order, own) = (
+            self.order,
+            dense_rows(self.order, cluster.rank(), cluster.size()),
+        );
         let pieces = cluster.gather(right_sides);
         let mut whole = Vec::new();
         if let Some(factors) = &self.factors {
             for column in 0..columns {
                 for piece in &pieces {
-                    whole.extend_from_slice(&piece[column * piece.len() / columns..][..piece.len() / columns]);
+                    whole.extend_from_slice(
+                        &piece[column * piece.len() / columns..][..piece.len() / columns],
+                    );
                 }
             }
-            factors.solve(MatMut::from_column_major_slice_mut(&mut whole, order, columns));
+            factors.solve(MatMut::from_column_major_slice_mut(
+                &mut whole, order, columns,
+            ));
         }
         cluster.broadcast(0, &mut whole);
         let mut residuals = right_sides.to_vec();
@@ -66,14 +83,33 @@ impl Dense {
             -C64::ONE,
             all_threads(),
         );
-        let square = |vectors: &[C64], column: usize| vectors[column * own.len()..][..own.len()].iter().map(C64::norm_sqr).sum();
-        let mut squares: Vec<f64> = (0..columns).flat_map(|c| [square(&residuals, c), square(right_sides, c)]).collect();
+        let square = |vectors: &[C64], column: usize| {
+            vectors[column * own.len()..][..own.len()]
+                .iter()
+                .map(C64::norm_sqr)
+                .sum()
+        };
+        let mut squares: Vec<f64> = (0..columns)
+            .flat_map(|c| [square(&residuals, c), square(right_sides, c)])
+            .collect();
         cluster.sum(&mut squares);
         let convergence = |squares: &[f64]| {
-            let residual = if squares[0] == 0.0 { 0.0 } else { (squares[0] / squares[1]).sqrt() };
-            Convergence { products: 1, residual, converged: residual <= tolerance }
+            let residual = if squares[0] == 0.0 {
+                0.0
+            } else {
+                (squares[0] / squares[1]).sqrt()
+            };
+            Convergence {
+                products: 1,
+                residual,
+                converged: residual <= tolerance,
+            }
         };
-        let solutions = whole.chunks(order).flat_map(|column| &column[own.clone()]).copied().collect();
+        let solutions = whole
+            .chunks(order)
+            .flat_map(|column| &column[own.clone()])
+            .copied()
+            .collect();
         (solutions, squares.chunks(2).map(convergence).collect())
     }
 }
@@ -84,14 +120,25 @@ fn fill(share: &Share, rules: &Rules, monitor: &Monitor) -> Vec<C64> {
     let mut rows: Vec<C64> = bytemuck::zeroed_vec(share.own.len() * order);
     let slab_rows = BAND * 8 * rayon::current_num_threads();
     for (slab, rows) in rows.chunks_mut(slab_rows * order).enumerate() {
-        monitor.reporter.advance((slab * slab_rows) as f64 / share.own.len() as f64, "");
+        monitor
+            .reporter
+            .advance((slab * slab_rows) as f64 / share.own.len() as f64, "");
         rows.par_chunks_mut(BAND * order).enumerate().for_each_init(
             || BlockFiller::<f64>::new(&share.basis, &share.basis, rules),
             |filler, (band, rows)| {
                 let first = share.own.start + slab * slab_rows + band * BAND;
-                filler.fill(first..first + rows.len() / order, &columns, |Row { row, first_column, entries }| {
-                    rows[row * order + first_column..][..entries.len()].copy_from_slice(bytemuck::cast_slice(entries));
-                });
+                filler.fill(
+                    first..first + rows.len() / order,
+                    &columns,
+                    |Row {
+                         row,
+                         first_column,
+                         entries,
+                     }| {
+                        rows[row * order + first_column..][..entries.len()]
+                            .copy_from_slice(bytemuck::cast_slice(entries));
+                    },
+                );
             },
         );
     }

@@ -66,7 +66,14 @@ impl Estimate {
     }
 
     /// Also sets the block width and the restart length to what memory allows.
-    pub fn fast(model: &Model, job: &Job, sorted: &Sorted, choices: &mut Choices, machine: &Machine, demand: &Demand) -> Self {
+    pub fn fast(
+        model: &Model,
+        job: &Job,
+        sorted: &Sorted,
+        choices: &mut Choices,
+        machine: &Machine,
+        demand: &Demand,
+    ) -> Self {
         let (partition, resolution) = (&sorted.partition, choices.resolution(job));
         let (tree, order) = (&partition.tree, choices.unknowns as f64);
         let is_sai = choices.preconditioner == Preconditioner::Sai;
@@ -74,7 +81,10 @@ impl Estimate {
         for rank in 0..machine.ranks() {
             let (mut near, mut inverse) = (0.0, 0.0);
             for leaf in partition.leaves(rank) {
-                let (rows, columns) = (partition.functions(leaf..leaf + 1).len(), sorted.near_columns[leaf]);
+                let (rows, columns) = (
+                    partition.functions(leaf..leaf + 1).len(),
+                    sorted.near_columns[leaf],
+                );
                 near += Block::bytes(rows, columns) as f64;
                 entries += rows as f64 * columns as f64;
                 inverse += match choices.preconditioner {
@@ -84,50 +94,95 @@ impl Estimate {
                 } as f64;
             }
             let leaves = partition.leaves(rank).len() as f64;
-            let halo_share = (tree.cubes(0) as f64 - leaves).min(8.0 * leaves.sqrt() + 8.0) / leaves.max(1.0);
+            let halo_share =
+                (tree.cubes(0) as f64 - leaves).min(8.0 * leaves.sqrt() + 8.0) / leaves.max(1.0);
             let functions = partition.functions(partition.leaves(rank)).len() as f64;
             let near = near * if is_sai { 1.0 + halo_share } else { 1.0 };
-            bytes.push(near + inverse + FUNCTION * functions * (1.0 + halo_share) + 40.0 * tree.cubes(0) as f64);
+            bytes.push(
+                near + inverse
+                    + FUNCTION * functions * (1.0 + halo_share)
+                    + 40.0 * tree.cubes(0) as f64,
+            );
             own.push(functions);
         }
         if partition.has_far_pairs() {
             let sets = if choices.closed_alpha < 1.0 { 2.0 } else { 1.0 };
-            for (rank, far) in Footprint::of_ranks(tree, &partition.cuts, resolution).iter().enumerate() {
-                bytes[rank] += far.bytes + sets * own[rank] * Footprint::expansion_bytes(tree, resolution);
+            for (rank, far) in Footprint::of_ranks(tree, &partition.cuts, resolution)
+                .iter()
+                .enumerate()
+            {
+                bytes[rank] +=
+                    far.bytes + sets * own[rank] * Footprint::expansion_bytes(tree, resolution);
                 operations += far.operations;
             }
         }
         let iterations = expected_iterations(choices).min(job.solver.max_iterations as f64);
         let product = entries * NEAR_ENTRY + operations * FAR_OPERATION + order * PRODUCT_FUNCTION;
-        let set_up = entries * FILL_ENTRY + order * (FILL_FUNCTION + if is_sai { INVERSE_FUNCTION } else { 0.0 });
+        let set_up = entries * FILL_ENTRY
+            + order * (FILL_FUNCTION + if is_sai { INVERSE_FUNCTION } else { 0.0 });
         let shared = set_up + product * iterations * demand.right_sides as f64;
         let mut estimate = Self::complete(bytes, shared, 0.0, model, machine, demand);
         estimate.add_krylov_vectors(&own, iterations, job, choices, machine, demand);
         estimate
     }
 
-    fn add_krylov_vectors(&mut self, own: &[f64], iterations: f64, job: &Job, choices: &mut Choices, machine: &Machine, demand: &Demand) {
+    fn add_krylov_vectors(
+        &mut self,
+        own: &[f64],
+        iterations: f64,
+        job: &Job,
+        choices: &mut Choices,
+        machine: &Machine,
+        demand: &Demand,
+    ) {
         let with_vectors = |width: usize, basis: usize| -> Vec<f64> {
-            let each = if job.solver.krylov == Krylov::Gmres { 130.0 + 8.0 * basis as f64 } else { 240.0 };
-            self.bytes.iter().zip(own).map(|(bytes, own)| bytes + own * each * width as f64).collect()
+            let each = if job.solver.krylov == Krylov::Gmres {
+                130.0 + 8.0 * basis as f64
+            } else {
+                240.0
+            };
+            self.bytes
+                .iter()
+                .zip(own)
+                .map(|(bytes, own)| bytes + own * each * width as f64)
+                .collect()
         };
         let fits = |width: usize, basis: usize| {
-            let margin: Vec<f64> = with_vectors(width, basis).iter().map(|bytes| 1.15 * bytes).collect();
+            let margin: Vec<f64> = with_vectors(width, basis)
+                .iter()
+                .map(|bytes| 1.15 * bytes)
+                .collect();
             machine.shortage(&margin).is_none()
         };
         let widest = WIDEST_BLOCK.min(demand.right_sides);
-        let width = (2..=widest).rev().find(|&width| fits(width, LONGEST_BASIS)).unwrap_or(1);
-        let restart = (SHORTEST_BASIS..=LONGEST_BASIS).rev().step_by(10).find(|&basis| fits(width, basis));
+        let width = (2..=widest)
+            .rev()
+            .find(|&width| fits(width, LONGEST_BASIS))
+            .unwrap_or(1);
+        let restart = (SHORTEST_BASIS..=LONGEST_BASIS)
+            .rev()
+            .step_by(10)
+            .find(|&basis| fits(width, basis));
         (choices.block_width, choices.restart) = (width, restart.unwrap_or(SHORTEST_BASIS));
         self.bytes = with_vectors(width, choices.restart.min(iterations as usize));
     }
 
     /// Adds what every method needs. `shared` work is spread over the ranks.
-    fn complete(mut bytes: Vec<f64>, shared: f64, on_root: f64, model: &Model, machine: &Machine, demand: &Demand) -> Self {
+    fn complete(
+        mut bytes: Vec<f64>,
+        shared: f64,
+        on_root: f64,
+        model: &Model,
+        machine: &Machine,
+        demand: &Demand,
+    ) -> Self {
         let triangles = model.mesh.triangles.len() as f64;
-        bytes.iter_mut().for_each(|bytes| *bytes += IDLE + demand.working_bytes);
+        bytes
+            .iter_mut()
+            .for_each(|bytes| *bytes += IDLE + demand.working_bytes);
         bytes[0] += TRIANGLE * triangles + demand.result_bytes;
-        let shared = shared + triangles * (demand.observations + 50.0 * demand.right_sides as f64) * OBSERVATION;
+        let shared = shared
+            + triangles * (demand.observations + 50.0 * demand.right_sides as f64) * OBSERVATION;
         let (threads, serial) = (machine.threads as f64, triangles * MESH_TRIANGLE);
         Self {
             bytes,
@@ -141,10 +196,12 @@ impl Estimate {
 fn expected_iterations(choices: &Choices) -> f64 {
     let fineness = (0.6 / choices.mean_edge).max(1.0).sqrt();
     let size = (choices.unknowns as f64).log10();
-    fineness * size * match (choices.is_first_kind(), choices.preconditioner) {
-        (true, Preconditioner::Sai) => 10.0,
-        (true, _) => 60.0,
-        (false, Preconditioner::Sai) => 3.0,
-        (false, _) => 5.0,
-    }
+    fineness
+        * size
+        * match (choices.is_first_kind(), choices.preconditioner) {
+            (true, Preconditioner::Sai) => 10.0,
+            (true, _) => 60.0,
+            (false, Preconditioner::Sai) => 3.0,
+            (false, _) => 5.0,
+        }
 }

@@ -23,20 +23,46 @@ pub struct Far {
 
 impl Far {
     /// Collective.
-    pub fn new(cluster: &Cluster, share: &Share, starts: Vec<usize>, rule: &[Node], resolution: Resolution) -> Self {
+    pub fn new(
+        cluster: &Cluster,
+        share: &Share,
+        starts: Vec<usize>,
+        rule: &[Node],
+        resolution: Resolution,
+    ) -> Self {
         let (tree, first_leaf) = (&share.partition.tree, share.partition.cuts[cluster.rank()]);
         let expand = |field: Field| {
-            Expansions::new(resolution.degree(tree.side(0)), share.own.len(), |function, points| {
-                let centre = tree.leaf_centre(first_leaf + starts.partition_point(|&start| start <= function) - 1);
-                share.basis.sample(function, rule, field == Field::Magnetic, |point, weight| {
-                    points.push(WeightedPoint { offset: point - centre, weight });
-                });
-            })
+            Expansions::new(
+                resolution.degree(tree.side(0)),
+                share.own.len(),
+                |function, points| {
+                    let centre = tree.leaf_centre(
+                        first_leaf + starts.partition_point(|&start| start <= function) - 1,
+                    );
+                    share.basis.sample(
+                        function,
+                        rule,
+                        field == Field::Magnetic,
+                        |point, weight| {
+                            points.push(WeightedPoint {
+                                offset: point - centre,
+                                weight,
+                            });
+                        },
+                    );
+                },
+            )
         };
-        let alpha: Vec<f32> = share.basis.alpha[share.own.clone()].iter().map(|&alpha| alpha as f32).collect();
+        let alpha: Vec<f32> = share.basis.alpha[share.own.clone()]
+            .iter()
+            .map(|&alpha| alpha as f32)
+            .collect();
         Self {
             electric: expand(Field::Electric),
-            magnetic: alpha.iter().any(|&alpha| alpha < 1.0).then(|| expand(Field::Magnetic)),
+            magnetic: alpha
+                .iter()
+                .any(|&alpha| alpha < 1.0)
+                .then(|| expand(Field::Magnetic)),
             multipoles: Multipoles::new(cluster, tree, &share.partition.cuts, resolution),
             buffer: vec![C32::ZERO; alpha.len()],
             alpha,
@@ -46,19 +72,41 @@ impl Far {
 
     /// Starts a product with one of `width` columns that are stored side by side.
     pub fn radiate(&mut self, x: &[C32], column: usize, width: usize) {
-        self.buffer.iter_mut().zip(x.chunks_exact(width)).for_each(|(value, row)| *value = row[column]);
-        self.multipoles.radiate(&self.electric, &self.starts, &self.buffer);
+        self.buffer
+            .iter_mut()
+            .zip(x.chunks_exact(width))
+            .for_each(|(value, row)| *value = row[column]);
+        self.multipoles
+            .radiate(&self.electric, &self.starts, &self.buffer);
     }
 
     /// Finishes that product and adds it to y. Collective; `meanwhile` works while messages travel.
-    pub fn receive(&mut self, cluster: &Cluster, y: &mut [C64], meanwhile: impl FnOnce(&mut dyn FnMut())) {
+    pub fn receive(
+        &mut self,
+        cluster: &Cluster,
+        y: &mut [C64],
+        meanwhile: impl FnOnce(&mut dyn FnMut()),
+    ) {
         self.multipoles.propagate(cluster, meanwhile);
-        for (field, receivers) in [(Field::Electric, Some(&self.electric)), (Field::Magnetic, self.magnetic.as_ref())] {
+        for (field, receivers) in [
+            (Field::Electric, Some(&self.electric)),
+            (Field::Magnetic, self.magnetic.as_ref()),
+        ] {
             let Some(receivers) = receivers else { continue };
-            self.multipoles.receive(receivers, &self.starts, field, &mut self.buffer);
-            (&mut *y, &self.buffer, &self.alpha).into_par_iter().with_min_len(1 << 14).for_each(|(y, test, &alpha)| {
-                *y += widen(test * if field == Field::Electric { alpha } else { 1.0 - alpha });
-            });
+            self.multipoles
+                .receive(receivers, &self.starts, field, &mut self.buffer);
+            (&mut *y, &self.buffer, &self.alpha)
+                .into_par_iter()
+                .with_min_len(1 << 14)
+                .for_each(|(y, test, &alpha)| {
+                    *y += widen(
+                        test * if field == Field::Electric {
+                            alpha
+                        } else {
+                            1.0 - alpha
+                        },
+                    );
+                });
         }
     }
 }

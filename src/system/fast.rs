@@ -30,13 +30,29 @@ pub struct Fast<'a> {
 }
 
 impl<'a> Fast<'a> {
-    pub fn new(cluster: &'a Cluster, share: &Share, job: &Job, rules: &Rules, monitor: &Monitor) -> Self {
-        let (choices, neighbourhood) = (&share.choices, Neighbourhood::new(&share.partition, cluster.rank()));
+    pub fn new(
+        cluster: &'a Cluster,
+        share: &Share,
+        job: &Job,
+        rules: &Rules,
+        monitor: &Monitor,
+    ) -> Self {
+        let (choices, neighbourhood) = (
+            &share.choices,
+            Neighbourhood::new(&share.partition, cluster.rank()),
+        );
         let own_leaves = neighbourhood.own.len();
         let halo = Halo::new(cluster, &share.partition, &neighbourhood);
         // The sparse inverse reads rows of the halo too. Filling them is cheaper than it is to ask.
-        let leaves = own_leaves + if choices.preconditioner == Preconditioner::Sai { neighbourhood.halo.len() } else { 0 };
-        let mut near = monitor.stage("fill", || fill_near(share, &neighbourhood, leaves, rules, monitor));
+        let leaves = own_leaves
+            + if choices.preconditioner == Preconditioner::Sai {
+                neighbourhood.halo.len()
+            } else {
+                0
+            };
+        let mut near = monitor.stage("fill", || {
+            fill_near(share, &neighbourhood, leaves, rules, monitor)
+        });
         let inverse = monitor.stage("preconditioner", || match choices.preconditioner {
             Preconditioner::Sai => Some(sparse_inverse(&near, own_leaves, &share.basis)),
             Preconditioner::Block => Some(block_diagonal(&near)),
@@ -46,7 +62,9 @@ impl<'a> Fast<'a> {
         resources::release_freed_memory();
         let starts = neighbourhood.starts[..=own_leaves].to_vec();
         let far = share.partition.has_far_pairs().then(|| {
-            monitor.stage("patterns", || Far::new(cluster, share, starts, &rules.far, choices.resolution(job)))
+            monitor.stage("patterns", || {
+                Far::new(cluster, share, starts, &rules.far, choices.resolution(job))
+            })
         });
         let settings = KrylovSettings {
             method: match job.solver.krylov {
@@ -58,13 +76,31 @@ impl<'a> Fast<'a> {
             max_iterations: job.solver.max_iterations,
             restart: choices.restart,
         };
-        Self { halo, near, far, inverse, settings, recorder: Recorder::default() }
+        Self {
+            halo,
+            near,
+            far,
+            inverse,
+            settings,
+            recorder: Recorder::default(),
+        }
     }
 
     /// Collective. `report` gets each iteration's number and worst residual.
-    pub fn solve(&mut self, right_sides: &[C64], columns: usize, report: &mut dyn FnMut(usize, f64)) -> (Vec<C64>, Vec<Convergence>) {
+    pub fn solve(
+        &mut self,
+        right_sides: &[C64],
+        columns: usize,
+        report: &mut dyn FnMut(usize, f64),
+    ) -> (Vec<C64>, Vec<Convergence>) {
         let halo = &self.halo;
-        let product = |blocks, far| Product { halo, blocks, far, x: Vec::new(), y: Vec::new() };
+        let product = |blocks, far| Product {
+            halo,
+            blocks,
+            far,
+            x: Vec::new(),
+            y: Vec::new(),
+        };
         let mut matrix = product(&self.near, self.far.as_mut());
         let mut inverse = self.inverse.as_ref().map(|blocks| product(blocks, None));
         linalg::solve(
@@ -79,11 +115,25 @@ impl<'a> Fast<'a> {
     }
 }
 
-fn fill_near(share: &Share, neighbourhood: &Neighbourhood, leaves: usize, rules: &Rules, monitor: &Monitor) -> Vec<Block> {
+fn fill_near(
+    share: &Share,
+    neighbourhood: &Neighbourhood,
+    leaves: usize,
+    rules: &Rules,
+    monitor: &Monitor,
+) -> Vec<Block> {
     let fill = |filler: &mut BlockFiller<f32>, place: usize| {
         let columns = neighbourhood.near_functions(place);
         let mut block = Block::zeros(neighbourhood.functions(place), columns.clone());
-        filler.fill(block.rows.clone(), &columns, |Row { row, first_column, entries }| block.set(row, first_column, entries));
+        filler.fill(
+            block.rows.clone(),
+            &columns,
+            |Row {
+                 row,
+                 first_column,
+                 entries,
+             }| block.set(row, first_column, entries),
+        );
         block
     };
     let mut near = Vec::with_capacity(leaves);
@@ -91,13 +141,17 @@ fn fill_near(share: &Share, neighbourhood: &Neighbourhood, leaves: usize, rules:
     for first in (0..leaves).step_by(slab) {
         monitor.reporter.advance(first as f64 / leaves as f64, "");
         let places = (first..leaves.min(first + slab)).into_par_iter();
-        near.par_extend(places.map_init(|| BlockFiller::new(&share.basis, &share.basis, rules), fill));
+        near.par_extend(
+            places.map_init(|| BlockFiller::new(&share.basis, &share.basis, rules), fill),
+        );
     }
     near
 }
 
 fn slab_length(blocks: usize) -> usize {
-    blocks.div_ceil(SLABS).max(32 * rayon::current_num_threads())
+    blocks
+        .div_ceil(SLABS)
+        .max(32 * rayon::current_num_threads())
 }
 
 /// Blocks, and perhaps the far interactions, as an operator.
@@ -112,12 +166,21 @@ struct Product<'p> {
 impl Operator for Product<'_> {
     fn apply(&mut self, x: &[C64], y: &mut [C64], columns: usize) {
         let (halo, own) = (self.halo, self.halo.own);
-        halo.extend(x, columns, &mut self.x, |x| self.far.iter_mut().for_each(|far| far.radiate(x, 0, columns)));
+        halo.extend(x, columns, &mut self.x, |x| {
+            self.far
+                .iter_mut()
+                .for_each(|far| far.radiate(x, 0, columns))
+        });
         self.y.resize(own * columns, C32::ZERO);
         let mut multiply_blocks = |poll: &mut dyn FnMut()| {
             for slab in self.blocks.chunks(slab_length(self.blocks.len())) {
                 poll();
-                blocks::multiply(slab, &self.x, &mut self.y[slab[0].rows.start * columns..], columns);
+                blocks::multiply(
+                    slab,
+                    &self.x,
+                    &mut self.y[slab[0].rows.start * columns..],
+                    columns,
+                );
             }
         };
         y.fill(C64::ZERO);

@@ -21,30 +21,51 @@ impl<'a> Halo<'a> {
         let wish = |&leaf: &usize| {
             let (owner, functions) = (partition.owner(leaf), partition.functions(leaf..leaf + 1));
             let start = functions.start - partition.functions(partition.leaves(owner)).start;
-            Wish { owner, start, length: functions.len() }
+            Wish {
+                owner,
+                start,
+                length: functions.len(),
+            }
         };
         let own = neighbourhood.starts[neighbourhood.own.len()];
-        Self { cluster, own, plan: Plan::new(cluster, neighbourhood.halo.iter().map(wish)) }
+        Self {
+            cluster,
+            own,
+            plan: Plan::new(cluster, neighbourhood.halo.iter().map(wish)),
+        }
     }
 
     /// Stores columns side by side, with the halo after the own functions. Collective.
-    pub fn extend(&self, columns: &[C64], width: usize, extended: &mut Vec<C32>, meanwhile: impl FnOnce(&[C32])) {
+    pub fn extend(
+        &self,
+        columns: &[C64],
+        width: usize,
+        extended: &mut Vec<C32>,
+        meanwhile: impl FnOnce(&[C32]),
+    ) {
         extended.resize((self.own + self.plan.halo_length()) * width, C32::ZERO);
-        let (own, halo) = extended.split_at_mut(self.own * width);
-        own.par_chunks_mut(width).with_min_len(GRAIN).enumerate().for_each(|(function, values)| {
-            for (column, value) in values.iter_mut().enumerate() {
-                let exact = columns[column * self.own + function];
-                *value = C32::new(exact.re as f32, exact.im as f32);
-            }
-        });
-        self.plan.fetch(self.cluster, width, own, halo, |_| meanwhile(own));
+        let length = self.own;
+        let (own, halo) = extended.split_at_mut(length * width);
+        own.par_chunks_mut(width)
+            .with_min_len(GRAIN)
+            .enumerate()
+            .for_each(|(function, values)| {
+                for (column, value) in values.iter_mut().enumerate() {
+                    let exact = columns[column * length + function];
+                    *value = C32::new(exact.re as f32, exact.im as f32);
+                }
+            });
+        self.plan
+            .fetch(self.cluster, width, own, halo, |_| meanwhile(own));
     }
 
     /// Adds values that are stored side by side to columns.
     pub fn add_to_columns(&self, values: &[C32], width: usize, columns: &mut [C64]) {
         for (column, sums) in columns.chunks_mut(self.own.max(1)).enumerate() {
             let values = values.par_chunks(width).with_min_len(GRAIN);
-            values.zip(sums).for_each(|(values, sum)| *sum += widen(values[column]));
+            values
+                .zip(sums)
+                .for_each(|(values, sum)| *sum += widen(values[column]));
         }
     }
 }

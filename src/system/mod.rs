@@ -13,7 +13,7 @@ mod preconditioner;
 mod probe;
 mod share;
 
-pub use blueprint::{Blueprint, Choices};
+pub use blueprint::Blueprint;
 pub use estimate::Demand;
 pub use model::{Model, format_frequency};
 pub use monitor::{Monitor, Reporter};
@@ -52,23 +52,43 @@ impl<'a> System<'a> {
         } else {
             Matrix::Fast(Box::new(Fast::new(cluster, share, job, &rules, monitor)))
         };
-        Self { cluster, share, rules, tolerance: job.solver.tolerance, matrix, product_error: 0.0 }
+        Self {
+            cluster,
+            share,
+            rules,
+            tolerance: job.solver.tolerance,
+            matrix,
+            product_error: 0.0,
+        }
     }
 
     /// This rank's coefficients for each wave, one wave after another. Collective.
     /// `report` gets each iteration's number and worst residual.
-    pub fn solve(&mut self, radiator: &Radiator, waves: &[PlaneWave], monitor: &Monitor, report: &mut dyn FnMut(usize, f64)) -> (Vec<C64>, Vec<Convergence>) {
+    pub fn solve(
+        &mut self,
+        radiator: &Radiator,
+        waves: &[PlaneWave],
+        monitor: &Monitor,
+        report: &mut dyn FnMut(usize, f64),
+    ) -> (Vec<C64>, Vec<Convergence>) {
         let own = self.share.own.len();
         let outcome = monitor.time("solve", || {
             let mut right_sides = vec![C64::ZERO; own * waves.len()];
-            right_sides.par_chunks_mut(own.max(1)).zip(waves).for_each(|(side, wave)| radiator.excite(wave, side));
+            right_sides
+                .par_chunks_mut(own.max(1))
+                .zip(waves)
+                .for_each(|(side, wave)| radiator.excite(wave, side));
             match &mut self.matrix {
-                Matrix::Dense(dense) => dense.solve(self.cluster, &right_sides, waves.len(), self.tolerance),
+                Matrix::Dense(dense) => {
+                    dense.solve(self.cluster, &right_sides, waves.len(), self.tolerance)
+                }
                 Matrix::Fast(fast) => fast.solve(&right_sides, waves.len(), report),
             }
         });
         if let Matrix::Fast(fast) = &mut self.matrix {
-            let error = monitor.time("verify", || fast.recorder.check(self.cluster, self.share, &self.rules));
+            let error = monitor.time("verify", || {
+                fast.recorder.check(self.cluster, self.share, &self.rules)
+            });
             self.product_error = error.unwrap_or(self.product_error);
         }
         outcome

@@ -46,16 +46,29 @@ impl Model {
         }
         let mut edges = vec![Edges::default(); job.parts.len()];
         for edge in 0..mesh.edges.len() {
-            let [start, end] = mesh.edges.vertices(edge).map(|vertex| mesh.vertices[vertex as usize]);
-            let part = &mut edges[mesh.part_of[mesh.edges.sides(edge)[0].triangle as usize] as usize];
+            let [start, end] = mesh
+                .edges
+                .vertices(edge)
+                .map(|vertex| mesh.vertices[vertex as usize]);
+            let part =
+                &mut edges[mesh.part_of[mesh.edges.sides(edge)[0].triangle as usize] as usize];
             let length = start.distance(end);
-            *part = Edges { count: part.count + 1.0, total: part.total + length, longest: part.longest.max(length) };
+            *part = Edges {
+                count: part.count + 1.0,
+                total: part.total + length,
+                longest: part.longest.max(length),
+            };
         }
-        let corner = |pick: fn(Vec3, Vec3) -> Vec3| mesh.vertices.iter().copied().fold(mesh.vertices[0], pick);
+        let corner = |pick: fn(Vec3, Vec3) -> Vec3| {
+            mesh.vertices.iter().copied().fold(mesh.vertices[0], pick)
+        };
         let model = Self {
             bounds: [corner(Vec3::min), corner(Vec3::max)],
             mean_edge: edges.iter().map(|part| part.total).sum::<f64>() / mesh.edges.len() as f64,
-            reach: functions.par_iter().map(|function| function.reach(&mesh)).reduce(|| 0.0, f64::max),
+            reach: functions
+                .par_iter()
+                .map(|function| function.reach(&mesh))
+                .reduce(|| 0.0, f64::max),
             edges,
             functions,
             mesh,
@@ -69,7 +82,9 @@ impl Model {
             return Ok(());
         };
         let equation = job.solver.equation;
-        if equation == Equation::Mfie || (equation == Equation::Cfie && self.mesh.closed_bodies == 0) {
+        if equation == Equation::Mfie
+            || (equation == Equation::Cfie && self.mesh.closed_bodies == 0)
+        {
             return Err(Error::Input(format!(
                 "{}: the {} holds only on closed surfaces, and part \"{}\" is open (it has a free edge or a \
                  junction); use equation = \"efie\" or \"auto\"",
@@ -86,7 +101,12 @@ impl Model {
         let frequency = job.frequencies.iter().copied().fold(0.0, f64::max);
         let wavelength = SPEED_OF_LIGHT / frequency;
         let mut warnings = Vec::new();
-        for (part, edges) in job.parts.iter().zip(&self.edges).filter(|(_, edges)| edges.count > 0.0) {
+        for (part, edges) in job
+            .parts
+            .iter()
+            .zip(&self.edges)
+            .filter(|(_, edges)| edges.count > 0.0)
+        {
             let density = wavelength * edges.count / edges.total;
             let finding = |which: &str, length: f64| {
                 format!(
@@ -104,9 +124,14 @@ impl Model {
                      refine the mesh, or set solver.allow_coarse = true"
                 )));
             } else if density < COARSE {
-                warnings.push(format!("{mean}, too coarse for an accurate answer: aim for 0.1"));
+                warnings.push(format!(
+                    "{mean}, too coarse for an accurate answer: aim for 0.1"
+                ));
             } else if wavelength < TOO_COARSE * edges.longest {
-                warnings.push(format!("{}, too coarse for the current there", finding("longest", edges.longest)));
+                warnings.push(format!(
+                    "{}, too coarse for the current there",
+                    finding("longest", edges.longest)
+                ));
             }
         }
         // Copies of one part would all say the same.
@@ -127,6 +152,9 @@ impl Model {
 
 pub fn format_frequency(hertz: f64) -> String {
     let units = [(1e12, "THz"), (1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz")];
-    let (size, unit) = units.into_iter().find(|&(size, _)| hertz >= size).unwrap_or((1.0, "Hz"));
+    let (size, unit) = units
+        .into_iter()
+        .find(|&(size, _)| hertz >= size)
+        .unwrap_or((1.0, "Hz"));
     format!("{} {unit}", (hertz / size * 1e6).round() / 1e6)
 }

@@ -28,14 +28,22 @@ impl Share {
     /// Collective; the root alone has the model.
     pub fn scatter(cluster: &Cluster, on_root: Option<(&Model, &Blueprint)>) -> Self {
         let text = on_root.map(|(_, blueprint)| serde_json::json!(blueprint.choices).to_string());
-        let choices: Choices = serde_json::from_str(&cluster.broadcast_text(0, &text.unwrap_or_default()))
-            .expect("every rank runs the same binary");
+        let choices: Choices =
+            serde_json::from_str(&cluster.broadcast_text(0, &text.unwrap_or_default()))
+                .expect("every rank runs the same binary");
         let root_partition = on_root.map(|(_, blueprint)| &blueprint.sorted.partition);
-        let partition = Partition::broadcast(cluster, root_partition, choices.method != Method::Fmm);
+        let partition =
+            Partition::broadcast(cluster, root_partition, choices.method != Method::Fmm);
         let (basis, probes) = if let Some((model, blueprint)) = on_root {
             let extract = |functions: &mut dyn Iterator<Item = usize>| {
-                let functions = functions.map(|index| model.functions[blueprint.sorted.order[index] as usize]);
-                Rwg::basis(functions, &model.mesh, blueprint.wavenumber, choices.closed_alpha)
+                let functions =
+                    functions.map(|index| model.functions[blueprint.sorted.order[index] as usize]);
+                Rwg::basis(
+                    functions,
+                    &model.mesh,
+                    blueprint.wavenumber,
+                    choices.closed_alpha,
+                )
             };
             let share_of = |rank: usize| {
                 if choices.method == Method::Dense {
@@ -58,12 +66,23 @@ impl Share {
         } else {
             0..partition.functions(partition.leaves(cluster.rank())).len()
         };
-        Self { choices, partition, basis, own, probes }
+        Self {
+            choices,
+            partition,
+            basis,
+            own,
+            probes,
+        }
     }
 
     pub fn rules(&self, job: &Job) -> Rules {
         let points = &job.solver.quadrature;
-        Rules::new(self.choices.mean_edge, points.far, points.near, points.singular)
+        Rules::new(
+            self.choices.mean_edge,
+            points.far,
+            points.near,
+            points.singular,
+        )
     }
 }
 
@@ -73,5 +92,7 @@ pub fn dense_rows(unknowns: usize, rank: usize, ranks: usize) -> Range<usize> {
 
 /// Spread by the golden ratio, so that they do not fall in step with a body's symmetry.
 pub fn probe_rows(unknowns: usize) -> impl Iterator<Item = usize> {
-    (1..=PROBES).map(move |probe| ((probe as f64 * 0.618_033_988_749_895).fract() * unknowns as f64) as usize)
+    (1..=PROBES).map(move |probe| {
+        ((probe as f64 * 0.618_033_988_749_895).fract() * unknowns as f64) as usize
+    })
 }
