@@ -7,6 +7,7 @@ use super::harmonics::Harmonics;
 use crate::math::Vec3;
 use crate::math::lane_algebra::Triple;
 use crate::math::lanes::{self, Lanes, Real, STRIP, Strip};
+use crate::math::slices::zeroed_strips;
 
 /// A point of a source or receiver, placed relative to the centre of its cube.
 #[derive(Clone, Copy, Default)]
@@ -34,7 +35,7 @@ impl Expansions {
         points: impl Fn(usize, &mut Vec<WeightedPoint>) + Sync,
     ) -> Self {
         let (harmonics, width) = (Harmonics::new(degree, true), Self::width(degree));
-        let mut coefficients = lanes::zeroed_strips(functions * width);
+        let mut coefficients = zeroed_strips(functions * width);
         coefficients
             .par_chunks_mut(STRIP * width)
             .enumerate()

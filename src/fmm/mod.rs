@@ -7,6 +7,7 @@ mod expansions;
 mod footprint;
 mod harmonics;
 mod leaves;
+mod pairs;
 mod resampling;
 mod sampling;
 mod split;
@@ -26,13 +27,14 @@ pub use tree::{Grid, Tree};
 use crate::cluster::{Cluster, Plan};
 use crate::math::C32;
 use crate::math::lanes::{self, Strip};
-use crate::math::slices::split_by_lengths;
+use crate::math::slices::{split_by_lengths, zeroed_strips};
 use leaves::{LeafTables, Radiate, Receive};
+use pairs::Pairs;
 use resampling::{ChildShape, Resampler};
 use sampling::Sampling;
 use split::Split;
 use transfer::Transfer;
-use translation::{Pairs, Translator};
+use translation::Translator;
 
 struct Level {
     /// The patterns of this rank's cubes, then those of the halo.
@@ -77,7 +79,7 @@ impl Multipoles {
             );
             let own_strips = split.cubes(rank).len() * split.cube_strips(rank);
             Level {
-                outgoing: lanes::zeroed_strips(own_strips + halo_plan.halo_length()),
+                outgoing: zeroed_strips(own_strips + halo_plan.halo_length()),
                 own_strips,
                 halo_plan,
                 translator: Translator::new(
@@ -116,7 +118,7 @@ impl Multipoles {
             tables: LeafTables::new(&samplings[0], resolution.degree(tree.side(0))),
             leaf_strips: splits[0].cube_strips(rank),
             transfers: (0..levels.len() - 1).map(transfer).collect(),
-            incoming: [0, 1].map(|parity| lanes::zeroed_strips(largest(parity).unwrap_or(0))),
+            incoming: [0, 1].map(|parity| zeroed_strips(largest(parity).unwrap_or(0))),
             levels,
         }
     }

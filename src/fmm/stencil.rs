@@ -49,21 +49,41 @@ impl RowStencil {
     /// Rows are a multiple of four strips long.
     #[inline(always)]
     pub fn apply<L: Lanes<Real = f32>>(&self, like: L, input: &[Strip], output: &mut [Strip]) {
-        let input: &[[Strip; 4]] = bytemuck::cast_slice(input);
-        let output: &mut [[Strip; 4]] = bytemuck::cast_slice_mut(output);
-        let length = output.len() / self.0.len();
+        if L::WIDTH < STRIP {
+            self.columns::<L, 8>(
+                like,
+                bytemuck::cast_slice(input),
+                bytemuck::cast_slice_mut(output),
+            );
+        } else {
+            self.columns::<L, 4>(
+                like,
+                bytemuck::cast_slice(input),
+                bytemuck::cast_slice_mut(output),
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn columns<L: Lanes<Real = f32>, const VECTORS: usize>(
+        &self,
+        like: L,
+        input: &[f32],
+        output: &mut [f32],
+    ) {
+        let (length, width) = (output.len() / self.0.len(), VECTORS * L::WIDTH);
         for (taps, output) in self.0.iter().zip(output.chunks_exact_mut(length)) {
-            for (place, output) in output.iter_mut().enumerate() {
-                for lane in (0..STRIP).step_by(L::WIDTH) {
-                    let mut sums = [like.constant(0.0); 4];
-                    for &(row, weight) in taps {
-                        for (sum, strip) in sums.iter_mut().zip(&input[row * length + place]) {
-                            *sum = sum.plus(like.splat(weight), like.load(&strip.0[lane..]));
-                        }
+            for (place, output) in output.chunks_exact_mut(width).enumerate() {
+                let mut sums = [like.constant(0.0); VECTORS];
+                for &(row, weight) in taps {
+                    let values = &input[row * length + place * width..][..width];
+                    for (vector, sum) in sums.iter_mut().enumerate() {
+                        *sum =
+                            sum.plus(like.splat(weight), like.load(&values[vector * L::WIDTH..]));
                     }
-                    for (sum, strip) in sums.iter().zip(output.iter_mut()) {
-                        sum.store(&mut strip.0[lane..]);
-                    }
+                }
+                for (vector, sum) in sums.iter().enumerate() {
+                    sum.store(&mut output[vector * L::WIDTH..]);
                 }
             }
         }
@@ -95,24 +115,27 @@ impl RingStencil {
         Self { inputs, blocks }
     }
 
-    /// For whole rows, of four rings each.
+    /// For whole rows, of four rings each. Eight sums at a time keep the multipliers busy.
     #[inline(always)]
     pub fn apply<L: Lanes<Real = f32>>(&self, like: L, input: &[Strip], output: &mut [Strip]) {
         let input: &[f32] = bytemuck::cast_slice(input);
+        let rings = if L::WIDTH < STRIP { 4 } else { 8 };
         for (input, output) in input
-            .chunks(8 * self.inputs)
-            .zip(output.chunks_mut(8 * self.blocks.len()))
+            .chunks(rings * self.inputs)
+            .zip(output.chunks_mut(rings * self.blocks.len()))
         {
-            if input.len() == 8 * self.inputs {
-                self.rings::<L, 8>(like, input, output);
+            if L::WIDTH < STRIP {
+                self.rings::<L, 4, 2>(like, input, output);
+            } else if input.len() == 8 * self.inputs {
+                self.rings::<L, 8, 1>(like, input, output);
             } else {
-                self.rings::<L, 4>(like, input, output);
+                self.rings::<L, 4, 1>(like, input, output);
             }
         }
     }
 
     #[inline(always)]
-    fn rings<L: Lanes<Real = f32>, const RINGS: usize>(
+    fn rings<L: Lanes<Real = f32>, const RINGS: usize, const VECTORS: usize>(
         &self,
         like: L,
         input: &[f32],
@@ -123,16 +146,24 @@ impl RingStencil {
             *ring = &input[index * self.inputs..][..self.inputs];
         }
         for (block, (samples, weights)) in self.blocks.iter().enumerate() {
-            for lane in (0..STRIP).step_by(L::WIDTH) {
-                let mut sums = [like.constant(0.0); RINGS];
+            for lane in (0..STRIP).step_by(VECTORS * L::WIDTH) {
+                let mut sums = [[like.constant(0.0); VECTORS]; RINGS];
                 for (&sample, weights) in samples.iter().zip(weights) {
-                    let weights = like.load(&weights.0[lane..]);
-                    for (sum, ring) in sums.iter_mut().zip(rings) {
-                        *sum = sum.plus(weights, like.splat(ring[sample]));
+                    for (sums, ring) in sums.iter_mut().zip(rings) {
+                        let value = like.splat(ring[sample]);
+                        for (vector, sum) in sums.iter_mut().enumerate() {
+                            *sum =
+                                sum.plus(value, like.load(&weights.0[lane + vector * L::WIDTH..]));
+                        }
                     }
                 }
-                for (ring, sum) in sums.iter().enumerate() {
-                    sum.store(&mut output[ring * self.blocks.len() + block].0[lane..]);
+                for (ring, sums) in sums.iter().enumerate() {
+                    for (vector, sum) in sums.iter().enumerate() {
+                        sum.store(
+                            &mut output[ring * self.blocks.len() + block].0
+                                [lane + vector * L::WIDTH..],
+                        );
+                    }
                 }
             }
         }

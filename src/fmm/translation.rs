@@ -1,79 +1,23 @@
 //! From the outgoing patterns of far cubes to incoming plane waves, on one level.
 
-use std::collections::HashMap;
 use std::f64::consts::PI;
 
-use glam::IVec3;
 use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 
+use super::pairs::{Pairs, Tile};
 use super::sampling::{Sampling, hankel};
-use super::split::Split;
-use super::tree::Tree;
 use crate::math::lane_algebra::{Phasor, Triple};
 use crate::math::lanes::{self, Lanes, Real, STRIP, Strip};
+use crate::math::slices::zeroed_strips;
 use crate::math::{C64, Vec3};
-
-/// Neighbouring receivers share most of their sources, so this many go through a strip together.
-const TILE: usize = 32;
-
-/// The pairs that one rank translates.
-pub struct Pairs {
-    /// Sources that other ranks hold. They are numbered after this rank's own cubes.
-    pub halo: Vec<usize>,
-    /// The distinct steps from source to receiver, in cubes.
-    pub steps: Vec<IVec3>,
-    /// (source, step) for each receiver in turn.
-    list: Vec<[u32; 2]>,
-    starts: Vec<usize>,
-}
-
-impl Pairs {
-    pub fn new(tree: &Tree, level: usize, split: &Split, rank: usize) -> Self {
-        let own = split.cubes(rank);
-        let (mut steps, mut list, mut halo) = (Vec::new(), Vec::new(), Vec::new());
-        let mut starts = vec![0; own.len() + 1];
-        // Below the top no step is longer than three cubes, and a table is much the faster.
-        let (mut short, mut long) = ([u32::MAX; 343], HashMap::new());
-        tree.for_far_pairs(level, own.clone(), |receiver, source, step| {
-            let number = if step.abs().max_element() <= 3 {
-                &mut short[(step + 3).dot(IVec3::new(1, 7, 49)) as usize]
-            } else {
-                long.entry(step).or_insert(u32::MAX)
-            };
-            if *number == u32::MAX {
-                *number = steps.len() as u32;
-                steps.push(step);
-            }
-            list.push([source as u32, *number]);
-            starts[receiver - own.start + 1] += 1;
-        });
-        (1..starts.len()).for_each(|receiver| starts[receiver] += starts[receiver - 1]);
-        let mut places = vec![u32::MAX; tree.cubes(level)];
-        own.clone()
-            .for_each(|cube| places[cube] = (cube - own.start) as u32);
-        for [source, _] in &mut list {
-            if places[*source as usize] == u32::MAX {
-                places[*source as usize] = (own.len() + halo.len()) as u32;
-                halo.push(*source as usize);
-            }
-            *source = places[*source as usize];
-        }
-        list.shrink_to_fit();
-        Self {
-            halo,
-            steps,
-            list,
-            starts,
-        }
-    }
-}
 
 pub struct Translator {
     pairs: Pairs,
     rows: usize,
     blocks: usize,
-    /// Indexed [strip of directions][step][re, im], with the quadrature weights in them.
+    /// Indexed [strip of directions][vector of the strip][step][re, im][lane].
+    /// They include the quadrature weights.
     operators: Vec<Strip>,
 }
 
@@ -99,7 +43,7 @@ impl Translator {
         let recurrence: Vec<f64> = (0..=sampling.bandwidth)
             .map(|l| l as f64 / (l + 1) as f64)
             .collect();
-        let mut operators = lanes::zeroed_strips(rows.len() * sampling.blocks * 2 * series.len());
+        let mut operators = zeroed_strips(rows.len() * sampling.blocks * 2 * series.len());
         operators
             .par_chunks_mut(2 * series.len().max(1))
             .enumerate()
@@ -125,19 +69,18 @@ impl Translator {
     /// `outgoing` holds this rank's cubes and then the halo. Overwrites `incoming`.
     pub fn apply(&self, outgoing: &[Strip], incoming: &mut [Strip]) {
         let cube_strips = self.rows * 4 * self.blocks;
-        let cubes = incoming.len() / cube_strips;
-        let tile = (cubes / (4 * rayon::current_num_threads())).clamp(1, TILE);
-        incoming
-            .par_chunks_mut(tile * cube_strips)
-            .enumerate()
-            .for_each(|(index, incoming)| {
-                lanes::run(Translate {
-                    translator: self,
-                    first: index * tile,
-                    outgoing,
-                    incoming,
-                });
-            });
+        let receivers = self.pairs.tiles.first().map_or(1, |tile| tile.counts.len());
+        let tiles = incoming
+            .par_chunks_mut(receivers * cube_strips)
+            .zip(&self.pairs.tiles);
+        tiles.for_each(|(incoming, tile)| {
+            lanes::run(Translate {
+                translator: self,
+                tile,
+                outgoing,
+                incoming,
+            })
+        });
     }
 }
 
@@ -158,9 +101,8 @@ impl WithSimd for FillOperators<'_> {
     fn with_simd<S: Simd>(self, simd: S) {
         let like = f64::zeros(simd);
         let [x, y, z] = &self.directions;
-        for ((direction, terms), operator) in
-            self.series.iter().zip(self.operators.chunks_exact_mut(2))
-        {
+        let operators: &mut [f32] = bytemuck::cast_slice_mut(self.operators);
+        for (step, (direction, terms)) in self.series.iter().enumerate() {
             let mut values = [[0.0; STRIP]; 2];
             for lane in (0..STRIP).step_by(S::F64_LANES) {
                 let wave = Triple([
@@ -181,12 +123,12 @@ impl WithSimd for FillOperators<'_> {
                 sum.re.store(&mut values[0][lane..]);
                 sum.im.store(&mut values[1][lane..]);
             }
-            for (strip, values) in operator.iter_mut().zip(&values) {
-                strip
-                    .0
-                    .iter_mut()
-                    .zip(values)
-                    .for_each(|(single, &double)| *single = double as f32);
+            let width = S::F32_LANES;
+            for (part, values) in values.iter().enumerate() {
+                for (lane, &value) in values.iter().enumerate() {
+                    let vector = (lane / width * self.series.len() + step) * 2 + part;
+                    operators[vector * width + lane % width] = value as f32;
+                }
             }
         }
     }
@@ -194,8 +136,7 @@ impl WithSimd for FillOperators<'_> {
 
 struct Translate<'k> {
     translator: &'k Translator,
-    /// The tile's first receiver.
-    first: usize,
+    tile: &'k Tile,
     outgoing: &'k [Strip],
     incoming: &'k mut [Strip],
 }
@@ -203,9 +144,10 @@ struct Translate<'k> {
 impl WithSimd for Translate<'_> {
     type Output = ();
 
+    /// One vector of directions at a time, with the sources' values packed to fit the nearest cache.
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let like = f32::zeros(simd);
+        let (like, width, tile) = (f32::zeros(simd), S::F32_LANES, self.tile);
         let Translator {
             pairs,
             rows,
@@ -213,33 +155,60 @@ impl WithSimd for Translate<'_> {
             operators,
         } = self.translator;
         let (blocks, cube_strips, steps) = (*blocks, rows * 4 * blocks, pairs.steps.len());
-        let operators: &[[Strip; 2]] = bytemuck::cast_slice(operators);
+        let operators: &[f32] = bytemuck::cast_slice(operators);
+        let mut packed = vec![[like; 4]; tile.sources.len() * STRIP / width];
         for strip in 0..rows * blocks {
-            let operators = &operators[strip * steps..][..steps];
             let place = strip / blocks * 4 * blocks + strip % blocks;
-            let receivers = self.incoming.chunks_exact_mut(cube_strips);
-            for (incoming, bounds) in receivers.zip(pairs.starts[self.first..].windows(2)) {
-                for lane in (0..STRIP).step_by(S::F32_LANES) {
-                    // Each part of the pattern times each part of the operator: eight short chains.
-                    let mut sums = [Phasor::zero(like); 4];
-                    for &[source, step] in &pairs.list[bounds[0]..bounds[1]] {
-                        let [re, im] = &operators[step as usize];
-                        let operator =
-                            Phasor::new(like.load(&re.0[lane..]), like.load(&im.0[lane..]));
-                        let pattern =
-                            &self.outgoing[source as usize * cube_strips + place..][..=3 * blocks];
-                        for (part, sum) in sums.iter_mut().enumerate() {
-                            *sum = sum.plus(operator, like.load(&pattern[part * blocks].0[lane..]));
-                        }
+            for (index, &source) in tile.sources.iter().enumerate() {
+                let pattern = &self.outgoing[source as usize * cube_strips + place..];
+                for vector in 0..STRIP / width {
+                    for (part, value) in packed[vector * tile.sources.len() + index]
+                        .iter_mut()
+                        .enumerate()
+                    {
+                        *value = like.load(&pattern[part * blocks].0[vector * width..]);
                     }
-                    for part in [0, 2] {
-                        (sums[part].re - sums[part + 1].im)
-                            .store(&mut incoming[place + part * blocks].0[lane..]);
-                        (sums[part].im + sums[part + 1].re)
-                            .store(&mut incoming[place + (part + 1) * blocks].0[lane..]);
+                }
+            }
+            for vector in 0..STRIP / width {
+                let packed = &packed[vector * tile.sources.len()..][..tile.sources.len()];
+                let operators =
+                    &operators[(strip * STRIP + vector * width) * 2 * steps..][..2 * width * steps];
+                let mut later = &tile.pairs[..];
+                for (incoming, &count) in self
+                    .incoming
+                    .chunks_exact_mut(cube_strips)
+                    .zip(&tile.counts)
+                {
+                    let pairs;
+                    (pairs, later) = later.split_at(count);
+                    for (part, value) in
+                        sum_pairs(like, pairs, packed, operators).iter().enumerate()
+                    {
+                        value.store(&mut incoming[place + part * blocks].0[vector * width..]);
                     }
                 }
             }
         }
     }
+}
+
+#[inline(always)]
+fn sum_pairs<L: Lanes<Real = f32>>(
+    like: L,
+    pairs: &[[u32; 2]],
+    patterns: &[[L; 4]],
+    operators: &[f32],
+) -> [L; 4] {
+    // Each part of the pattern times each part of the operator: eight short chains.
+    let mut sums = [Phasor::zero(like); 4];
+    for &[source, step] in pairs {
+        let (re, im) = operators[step as usize * 2 * L::WIDTH..][..2 * L::WIDTH].split_at(L::WIDTH);
+        let operator = Phasor::new(like.load(re), like.load(im));
+        for (sum, &value) in sums.iter_mut().zip(&patterns[source as usize]) {
+            *sum = sum.plus(operator, value);
+        }
+    }
+    let [a, b, c, d] = sums;
+    [a.re - b.im, a.im + b.re, c.re - d.im, c.im + d.re]
 }

@@ -211,14 +211,6 @@ lanes!(
     select_f64s, reduce_sum_f64s, reduce_min_f64s, and_f64s, or_f64s
 );
 
-/// Zeroed by all threads, so that each page lies near a core that uses it.
-pub fn zeroed_strips(length: usize) -> Vec<Strip> {
-    use rayon::prelude::*;
-    rayon::iter::repeat_n(Strip::default(), length)
-        .with_min_len(1 << 15)
-        .collect()
-}
-
 /// sums += scale·terms, for slices of whole strips.
 pub fn add_scaled<R: Real>(sums: &mut [R], scale: R, terms: &[R]) {
     struct AddScaled<'k, R>(&'k mut [R], R, &'k [R]);

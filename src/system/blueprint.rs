@@ -17,14 +17,17 @@ use crate::math::{SPEED_OF_LIGHT, Vec3};
 /// The default side of a leaf in wavelengths, for 1 to 5 digits.
 const DEFAULT_SIDES: [f64; 5] = [0.25, 0.25, 0.36, 0.5, 0.75];
 /// In wavelengths. Smaller cubes lose the far interactions in the rounding of f32.
-const SMALLEST_SIDE: f64 = 0.0001;
+const SMALLEST_SIDE: f64 = 0.2;
 /// In wavelengths. Beyond it the leaves' harmonics leave the range of f32.
 const LARGEST_SIDE: f64 = 8.0;
 /// The side of a leaf in reaches of a function: by default, and at least.
 const DEFAULT_REACHES: f64 = 2.3;
-const FEWEST_REACHES: f64 = 0.1;
+const FEWEST_REACHES: f64 = 1.9;
 /// Up to this many unknowns the dense method takes a moment and is the more exact.
 const ALWAYS_DENSE: usize = 1500;
+
+/// On a closed body the sparse inverse costs about as much as it saves in this many solves.
+const WAVES_FOR_SAI: usize = 6;
 
 /// What every rank needs to know of a blueprint.
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -114,7 +117,8 @@ impl Blueprint {
             restart: 0,
         };
         if choices.preconditioner == Preconditioner::Auto {
-            choices.preconditioner = if choices.is_first_kind() {
+            let is_worth_it = choices.is_first_kind() || demand.right_sides >= WAVES_FOR_SAI;
+            choices.preconditioner = if is_worth_it {
                 Preconditioner::Sai
             } else {
                 Preconditioner::Block
@@ -204,7 +208,7 @@ fn choose_grid(model: &Model, job: &Job, wavenumber: f64) -> Result<(Grid, Optio
     };
     let asked = cube.metres(TAU / wavenumber) * wavenumber;
     let mut grid = Grid::new(low, high, asked.max(1e-12));
-    while grid.side < (TAU * SMALLEST_SIDE).max(FEWEST_REACHES * reach) {
+    while grid.side * (1.0 + 1e-9) < (TAU * SMALLEST_SIDE).max(FEWEST_REACHES * reach) {
         grid = grid.merged();
     }
     let place = job.place("solver.cube");
@@ -220,6 +224,13 @@ fn choose_grid(model: &Model, job: &Job, wavenumber: f64) -> Result<(Grid, Optio
              larger than the triangles), so they are joined into cubes {} times as wide",
             (grid.side / asked).round()
         )
+    });
+    let digits = job.solver.digits;
+    let warning = warning.or_else(|| {
+        let needed = DEFAULT_SIDES[digits - 1];
+        (digits > 2 && grid.side < 0.9 * TAU * needed).then(|| {
+            format!("{place}: {digits} digits need cubes of {needed} wavelengths; these give fewer")
+        })
     });
     Ok((grid, warning))
 }

@@ -1,0 +1,94 @@
+//! The pairs of cubes that one rank translates on one level.
+
+use std::collections::HashMap;
+
+use glam::IVec3;
+
+use super::split::Split;
+use super::tree::Tree;
+
+/// Neighbouring receivers share most of their sources, so up to this many are taken together.
+const TILE: usize = 48;
+
+/// Consecutive receivers.
+#[derive(Default)]
+pub struct Tile {
+    /// Places among this rank's cubes and then its halo's.
+    pub sources: Vec<u32>,
+    /// (index into `sources`, step) for each receiver in turn.
+    pub pairs: Vec<[u32; 2]>,
+    /// How many pairs each receiver has.
+    pub counts: Vec<usize>,
+}
+
+pub struct Pairs {
+    /// Sources that other ranks hold.
+    pub halo: Vec<usize>,
+    /// The distinct steps from source to receiver, in cubes.
+    pub steps: Vec<IVec3>,
+    /// All but the last have the same number of receivers.
+    pub tiles: Vec<Tile>,
+}
+
+impl Pairs {
+    pub fn new(tree: &Tree, level: usize, split: &Split, rank: usize) -> Self {
+        let own = split.cubes(rank);
+        let (mut halo, mut steps, mut tiles) = (Vec::new(), Steps::default(), Vec::new());
+        let mut places = vec![u32::MAX; tree.cubes(level)];
+        own.clone()
+            .for_each(|cube| places[cube] = (cube - own.start) as u32);
+        let mut in_tile = vec![0; tree.cubes(level)];
+        let threads = rayon::current_num_threads();
+        let length = own.len().div_ceil(4 * threads - 3).clamp(1, TILE);
+        for first in own.clone().step_by(length) {
+            let receivers = first..own.end.min(first + length);
+            let mut tile = Tile {
+                counts: vec![0; receivers.len()],
+                ..Tile::default()
+            };
+            tree.for_far_pairs(level, receivers, |receiver, source, step| {
+                if places[source] == u32::MAX {
+                    places[source] = (own.len() + halo.len()) as u32;
+                    halo.push(source);
+                }
+                if tile.sources.get(in_tile[source] as usize) != Some(&places[source]) {
+                    in_tile[source] = tile.sources.len() as u32;
+                    tile.sources.push(places[source]);
+                }
+                tile.pairs.push([in_tile[source], steps.number(step)]);
+                tile.counts[receiver - first] += 1;
+            });
+            tile.pairs.shrink_to_fit();
+            tiles.push(tile);
+        }
+        Self {
+            halo,
+            steps: steps.met,
+            tiles,
+        }
+    }
+}
+
+/// Numbers steps in the order in which they are met.
+#[derive(Default)]
+struct Steps {
+    met: Vec<IVec3>,
+    /// Below the top no step is longer than three cubes, and a table is much faster than a map.
+    short: [[[Option<u32>; 7]; 7]; 7],
+    long: HashMap<IVec3, Option<u32>>,
+}
+
+impl Steps {
+    fn number(&mut self, step: IVec3) -> u32 {
+        let number = if step.abs().max_element() <= 3 {
+            let [x, y, z] = (step + 3).to_array().map(|index| index as usize);
+            &mut self.short[x][y][z]
+        } else {
+            self.long.entry(step).or_default()
+        };
+        *number.get_or_insert_with(|| {
+            self.met.push(step);
+            self.met.len() as u32 - 1
+        })
+    }
+}
