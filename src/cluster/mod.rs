@@ -11,6 +11,7 @@ use mpi::collective::SystemOperation;
 use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Source};
+use tempfile::TempDir;
 
 pub use machine::Machine;
 pub use plan::{Plan, Wish};
@@ -21,11 +22,16 @@ use crate::error::{Error, Result};
 const LONGEST_MESSAGE: usize = 1 << 30;
 
 /// Keeps MPI running until it is dropped.
-pub struct Runtime(Universe);
+pub struct Runtime {
+    universe: Universe,
+    _session_folder: Option<TempDir>,
+}
 
 impl Runtime {
     /// Starts MPI. From then on a panic on any rank ends all of them.
+    /// It may change the environment, so call it before any thread is started.
     pub fn start() -> Result<Self> {
+        let session_folder = resources::launcher_rank().is_none().then(isolate).flatten();
         let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
             .ok_or_else(|| Error::Failure("MPI was already started in this process".into()))?;
         let alone = universe.world().size() == 1;
@@ -37,12 +43,38 @@ impl Runtime {
             }
             SimpleCommunicator::world().abort(1);
         }));
-        Ok(Self(universe))
+        Ok(Self {
+            universe,
+            _session_folder: session_folder,
+        })
     }
 
     pub fn world(&self) -> Cluster {
-        Cluster::new(self.0.world())
+        Cluster::new(self.universe.world())
     }
+}
+
+/// Spares a lone Open MPI process its daemon and its search for networks. It gets a session folder
+/// of its own too, because processes that start together race for the shared one.
+fn isolate() -> Option<TempDir> {
+    let folder = tempfile::Builder::new()
+        .prefix("skinwave-")
+        .tempdir()
+        .ok()?;
+    let settings = [
+        ("OMPI_MCA_orte_tmpdir_base", folder.path().as_os_str()),
+        ("OMPI_MCA_ess_singleton_isolated", "1".as_ref()),
+        ("OMPI_MCA_pml", "ob1".as_ref()),
+        ("OMPI_MCA_btl", "self".as_ref()),
+    ];
+    for (name, value) in settings
+        .into_iter()
+        .filter(|(name, _)| std::env::var_os(name).is_none())
+    {
+        // SAFETY: the process has one thread until MPI is started.
+        unsafe { std::env::set_var(name, value) };
+    }
+    Some(folder)
 }
 
 /// A group of ranks. Methods are collective unless they name a partner.

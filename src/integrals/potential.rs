@@ -261,7 +261,7 @@ mod tests {
 
         #[test]
         fn closed_form_and_remainder_add_up_to_brute_force(
-            x in -1.0..1.5, y in -1.0..1.5, height in 0.05..0.8, below: bool, apex in -0.5..1.0,
+            x in -1.0..1.5, y in -1.0..1.5, height in 0.05..0.8_f64, below: bool, apex in -0.5..1.0,
         ) {
             let mut table = FacetTable::default();
             table.fill([[Vec3::ZERO, Vec3::X * 0.7, Vec3::new(apex, 0.5, 0.0)]].into_iter());

@@ -5,24 +5,19 @@ use std::f64::consts::TAU;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::cubes::choose_grid;
 use super::estimate::{Demand, Estimate};
 use super::model::{Model, format_frequency};
 use super::partition::Sorted;
 use crate::cluster::Machine;
 use crate::error::{Error, Result};
-use crate::fmm::{Grid, Resolution};
+use crate::fmm::Resolution;
 use crate::job::{Job, Krylov, Method, Preconditioner};
 use crate::math::{SPEED_OF_LIGHT, Vec3};
 
-/// The default side of a leaf in wavelengths, for 1 to 5 digits.
-const DEFAULT_SIDES: [f64; 5] = [0.25, 0.25, 0.36, 0.5, 0.75];
-/// In wavelengths. Smaller cubes lose the far interactions in the rounding of f32.
-const SMALLEST_SIDE: f64 = 0.2;
-/// In wavelengths. Beyond it the leaves' harmonics leave the range of f32.
-const LARGEST_SIDE: f64 = 8.0;
-/// The side of a leaf in reaches of a function: by default, and at least.
-const DEFAULT_REACHES: f64 = 2.3;
-const FEWEST_REACHES: f64 = 1.9;
+/// The shortest mean edge, in radians, that f64 and f32 can solve.
+const SHORTEST_EDGE: f64 = TAU * 1e-7;
+const SHORTEST_SINGLE_EDGE: f64 = TAU / 300.0;
 /// Up to this many unknowns the dense method takes a moment and is the more exact.
 const ALWAYS_DENSE: usize = 1500;
 
@@ -89,6 +84,16 @@ impl Blueprint {
         demand: &Demand,
     ) -> Result<Self> {
         let (solver, wavenumber) = (&job.solver, TAU * frequency / SPEED_OF_LIGHT);
+        if model.mean_edge * wavenumber < SHORTEST_EDGE {
+            return Err(Error::Input(format!(
+                "{}: at {} the mean edge is {:.1e} wavelengths; below {:.0e} the answer is lost in rounding. \
+                 Check the units of the frequency and the mesh",
+                job.place("frequency"),
+                format_frequency(frequency),
+                model.mean_edge * wavenumber / TAU,
+                SHORTEST_EDGE / TAU,
+            )));
+        }
         let (grid, grid_warning) = choose_grid(model, job, wavenumber)?;
         let centres: Vec<Vec3> = model
             .functions
@@ -129,10 +134,12 @@ impl Blueprint {
         let is_tuned = solver.cube.is_some()
             || solver.krylov != Krylov::Gmres
             || solver.preconditioner != Preconditioner::Auto;
+        let needs_double = needs_double(model, &choices, wavenumber);
         let is_dense = match solver.method {
             Method::Auto if is_tuned || machine.shortage(&dense.bytes).is_some() => false,
             Method::Auto => {
                 choices.unknowns <= ALWAYS_DENSE
+                    || needs_double
                     || dense.work < fast.work
                     || machine.shortage(&fast.bytes).is_some()
             }
@@ -154,6 +161,13 @@ impl Blueprint {
             }
         } else {
             warnings.extend(grid_warning);
+            if needs_double {
+                warnings.push(format!(
+                    "{}: the body or its triangles are so small beside the wavelength that the fast methods may \
+                     stall or lose accuracy; use method = \"dense\", with a coarser mesh if need be",
+                    job.place("frequency")
+                ));
+            }
         }
         let estimate = if is_dense { dense } else { fast };
         if let Some(shortage) = machine.shortage(&estimate.bytes) {
@@ -166,7 +180,6 @@ impl Blueprint {
                 remedy(&choices, &estimate, demand),
             )));
         }
-        warnings.extend(check_low_frequency(model, job, &choices, frequency)?);
         Ok(Self {
             wavenumber,
             choices,
@@ -190,58 +203,10 @@ fn remedy(choices: &Choices, estimate: &Estimate, demand: &Demand) -> &'static s
     }
 }
 
-/// The grid, in radians, and a warning if it is not the one that the job asks for.
-fn choose_grid(model: &Model, job: &Job, wavenumber: f64) -> Result<(Grid, Option<String>)> {
-    let ([low, high], reach) = (
-        model.bounds.map(|corner| corner * wavenumber),
-        model.reach * wavenumber,
-    );
-    let Some(cube) = &job.solver.cube else {
-        let side = (TAU * DEFAULT_SIDES[job.solver.digits - 1]).max(DEFAULT_REACHES * reach);
-        // Triangles too large for any leaf leave all to the near matrix.
-        let side = if side > TAU * LARGEST_SIDE {
-            side.max((high - low).max_element())
-        } else {
-            side
-        };
-        return Ok((Grid::new(low, high, side), None));
-    };
-    let asked = cube.metres(TAU / wavenumber) * wavenumber;
-    let mut grid = Grid::new(low, high, asked.max(1e-12));
-    while grid.side * (1.0 + 1e-9) < (TAU * SMALLEST_SIDE).max(FEWEST_REACHES * reach) {
-        grid = grid.merged();
-    }
-    let place = job.place("solver.cube");
-    if grid.side > TAU * LARGEST_SIDE && 2.0 * grid.side < (high - low).max_element() {
-        return Err(Error::Input(format!(
-            "{place}: cubes of {:.3} wavelengths are past the limit of {LARGEST_SIDE}; leave cube out, or use method = \"dense\"",
-            grid.side / TAU
-        )));
-    }
-    let warning = (grid.side > asked).then(|| {
-        format!(
-            "{place}: cubes this small would give a wrong answer (they must be {SMALLEST_SIDE} wavelengths and \
-             larger than the triangles), so they are joined into cubes {} times as wide",
-            (grid.side / asked).round()
-        )
-    });
-    let digits = job.solver.digits;
-    let warning = warning.or_else(|| {
-        let needed = DEFAULT_SIDES[digits - 1];
-        (digits > 2 && grid.side < 0.9 * TAU * needed).then(|| {
-            format!("{place}: {digits} digits need cubes of {needed} wavelengths; these give fewer")
-        })
-    });
-    Ok((grid, warning))
-}
-
-/// The EFIE's two terms differ by the square of the edge in radians, and rounding hides the smaller.
-fn check_low_frequency(
-    model: &Model,
-    job: &Job,
-    choices: &Choices,
-    frequency: f64,
-) -> Result<Option<String>> {
-    let _ = (model, job, choices, frequency);
-    Ok(None)
+/// Whether the iterative methods in f32 lose the answer. The EFIE's two terms differ by the square
+/// of the edge in radians, and the far field of a body much smaller than a wavelength is a small
+/// remainder of its currents.
+fn needs_double(model: &Model, choices: &Choices, wavenumber: f64) -> bool {
+    choices.mean_edge < SHORTEST_SINGLE_EDGE
+        || model.bounds[0].distance(model.bounds[1]) * wavenumber < 1.0
 }

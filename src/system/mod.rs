@@ -1,6 +1,7 @@
 //! A model at one frequency, as a matrix that is spread over the ranks and can be solved.
 
 mod blueprint;
+mod cubes;
 mod dense;
 mod estimate;
 mod far;

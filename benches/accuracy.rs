@@ -1,0 +1,129 @@
+//! Errors against the exact series, the dense matrix and the Austin RCS Benchmark Suite.
+//!
+//! `cargo bench --bench accuracy -- [FOLDER]`, where FOLDER holds the suite's files.
+
+#[path = "../tests/program/harness.rs"]
+mod harness;
+
+use std::path::Path;
+
+use harness::{distance, scattering, solve};
+
+fn main() {
+    spheres();
+    fast_against_dense();
+    match std::env::args()
+        .skip(1)
+        .find(|argument| !argument.starts_with("--"))
+    {
+        Some(folder) => austin(Path::new(&folder)),
+        None => println!("\nGive the folder of the Austin files to check against them too."),
+    }
+}
+
+fn spheres() {
+    println!("Sphere 2 wavelengths across, % from the series\nedge\tunknowns\tEFIE\tdefault\tMFIE");
+    for edge in [0.15, 0.1, 0.05] {
+        let job = scattering(&format!("shape = 'sphere'\nradius = 1\nedge = {edge}"));
+        let runs = ["equation=efie", "equation=auto", "equation=mfie"]
+            .map(|equation| solve(0, &job, &[equation]));
+        let [efie, auto, mfie] = runs
+            .each_ref()
+            .map(|run| 100.0 * run.number("series_error/bistatic"));
+        println!(
+            "{edge}\t{}\t{efie:.2}\t{auto:.2}\t{mfie:.2}",
+            runs[0].number("solver/unknowns")
+        );
+    }
+    println!(
+        "\nE at 70 m from a sphere of 1 m at 40 MHz, % from the series\ntriangles\t1, 3, 7, 16 points, auto"
+    );
+    for edge in [0.6, 0.3, 0.172] {
+        let run = |points: &str| {
+            let settings: [&str; 2] = [
+                &format!("--set=part.ball.edge={edge}"),
+                &format!("quadrature={points}"),
+            ];
+            solve(
+                0,
+                include_str!("../jobs/sphere-convergence.toml"),
+                &settings,
+            )
+        };
+        let runs = ["1", "3", "7", "16", "auto"].map(run);
+        let errors = runs
+            .each_ref()
+            .map(|run| 100.0 * run.number("series_error/fields/0"));
+        println!("{}\t{errors:.2?}", runs[0].number("solver/unknowns") / 1.5);
+    }
+}
+
+fn fast_against_dense() {
+    println!(
+        "\nFar field, % from dense: with the defaults, then for 1 to 5 digits at tolerance 1e-5"
+    );
+    for (name, part) in [
+        ("sphere", "shape = 'sphere'\nradius = 1"),
+        ("plate", "shape = 'plate'\nsize = [4, 2.5]"),
+    ] {
+        let job = scattering(part);
+        let dense = solve(0, &job, &["method=dense"]).far_field();
+        let error =
+            |settings: &[&str]| 100.0 * distance(&solve(0, &job, settings).far_field(), &dense);
+        for method in ["method=fmm", "method=mlfma"] {
+            let by_digits = [1, 2, 3, 4, 5]
+                .map(|digits| error(&[method, &format!("digits={digits}"), "tolerance=1e-5"]));
+            println!("{name}\t{method}\t{:.3}\t{by_digits:.4?}", error(&[method]));
+        }
+    }
+}
+
+fn austin(folder: &Path) {
+    println!("\nAustin suite, mean error in dB\ncase\tunknowns\tV\tH\tseconds");
+    let plate = "shape = 'plate'\nsize = ['6 in', '10.5 in']\nrotate = [0, 90, 0]";
+    for (name, frequency, part, density) in [
+        ("plate-2.56GHz", 2.56e9, plate, 15.0),
+        ("almond-3.5GHz", 3.5e9, "shape = 'almond'", 20.0),
+        ("almond-10.25GHz", 10.25e9, "shape = 'almond'", 15.0),
+    ] {
+        let [vertical, horizontal] = ["V", "H"]
+            .map(|polarization| read_reference(&folder.join(format!("{name}.{polarization}.txt"))));
+        let angles: Vec<f64> = vertical.iter().map(|row| row.0).collect();
+        let edge = 1.0 / density;
+        let job = format!(
+            "frequency = {frequency}\n[[part]]\n{part}\nedge = '{edge} lambda'\n[monostatic]\ntheta = 90\nphi = {angles:?}"
+        );
+        let run = solve(0, &job, &[]);
+        let rcs: Vec<f64> = run.read("monostatic/rcs");
+        let (v, h) = (
+            suite_error(&vertical, rcs.iter().step_by(4)),
+            suite_error(&horizontal, rcs[3..].iter().step_by(4)),
+        );
+        println!(
+            "{name}\t{}\t{v:.3}\t{h:.3}\t{:.0}",
+            run.number("solver/unknowns"),
+            run.number("solver/seconds/total")
+        );
+    }
+}
+
+/// (φ, dBsm) from rows of frequency, θ, φ and dBsm.
+fn read_reference(path: &Path) -> Vec<(f64, f64)> {
+    let text =
+        std::fs::read_to_string(path).unwrap_or_else(|cause| panic!("{}: {cause}", path.display()));
+    let numbers: Vec<f64> = text
+        .split_whitespace()
+        .map(|word| word.parse().unwrap())
+        .collect();
+    numbers.chunks(4).map(|row| (row[2], row[3])).collect()
+}
+
+/// The mean difference in dB, with both sides floored 80 dB below the reference's peak.
+fn suite_error<'a>(reference: &[(f64, f64)], rcs: impl Iterator<Item = &'a f64>) -> f64 {
+    let floor = reference.iter().map(|row| row.1).fold(f64::MIN, f64::max) - 80.0;
+    let differences = reference
+        .iter()
+        .zip(rcs)
+        .map(|(row, rcs)| ((10.0 * rcs.log10()).max(floor) - row.1.max(floor)).abs());
+    differences.sum::<f64>() / reference.len() as f64
+}

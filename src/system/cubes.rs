@@ -1,0 +1,63 @@
+//! The size of the leaf cubes.
+
+use std::f64::consts::TAU;
+
+use super::model::Model;
+use crate::error::{Error, Result};
+use crate::fmm::Grid;
+use crate::job::Job;
+
+/// The default side of a leaf in wavelengths, for 1 to 5 digits.
+const DEFAULT_SIDES: [f64; 5] = [0.25, 0.25, 0.36, 0.5, 0.75];
+/// In wavelengths. Smaller cubes lose the far interactions in the rounding of f32.
+const SMALLEST_SIDE: f64 = 0.2;
+/// In wavelengths. Beyond it the leaves' harmonics leave the range of f32.
+const LARGEST_SIDE: f64 = 8.0;
+/// The side of a leaf in reaches of a function: by default, and at least.
+const DEFAULT_REACHES: f64 = 2.3;
+const FEWEST_REACHES: f64 = 1.9;
+
+/// The grid, in radians, and a warning if it is not the one that the job asks for.
+pub fn choose_grid(model: &Model, job: &Job, wavenumber: f64) -> Result<(Grid, Option<String>)> {
+    let ([low, high], reach) = (
+        model.bounds.map(|corner| corner * wavenumber),
+        model.reach * wavenumber,
+    );
+    let Some(cube) = &job.solver.cube else {
+        let side = (TAU * DEFAULT_SIDES[job.solver.digits - 1]).max(DEFAULT_REACHES * reach);
+        // Triangles too large for any leaf leave all to the near matrix.
+        let side = if side > TAU * LARGEST_SIDE {
+            side.max((high - low).max_element())
+        } else {
+            side
+        };
+        return Ok((Grid::new(low, high, side), None));
+    };
+    let asked = cube.metres(TAU / wavenumber) * wavenumber;
+    let mut grid = Grid::new(low, high, asked.max(1e-12));
+    while grid.side * (1.0 + 1e-9) < (TAU * SMALLEST_SIDE).max(FEWEST_REACHES * reach) {
+        grid = grid.merged();
+    }
+    let place = job.place("solver.cube");
+    if grid.side > TAU * LARGEST_SIDE && 2.0 * grid.side < (high - low).max_element() {
+        return Err(Error::Input(format!(
+            "{place}: cubes of {:.3} wavelengths are past the limit of {LARGEST_SIDE}; leave cube out, or use method = \"dense\"",
+            grid.side / TAU
+        )));
+    }
+    let warning = (grid.side > asked).then(|| {
+        format!(
+            "{place}: cubes this small would give a wrong answer (they must be {SMALLEST_SIDE} wavelengths and \
+             larger than the triangles), so they are joined into cubes {} times as wide",
+            (grid.side / asked).round()
+        )
+    });
+    let digits = job.solver.digits;
+    let warning = warning.or_else(|| {
+        let needed = DEFAULT_SIDES[digits - 1];
+        (digits > 2 && grid.side < 0.9 * TAU * needed).then(|| {
+            format!("{place}: {digits} digits need cubes of {needed} wavelengths; these give fewer")
+        })
+    });
+    Ok((grid, warning))
+}

@@ -1,0 +1,135 @@
+//! Runs the real binary in a folder of its own, and reads what it wrote. The benchmarks share it.
+
+use std::path::PathBuf;
+use std::process::Command;
+
+use num_complex::Complex64 as C64;
+use tempfile::TempDir;
+
+/// Makes a wavelength one metre.
+pub const ONE_METRE: &str = "frequency = 299792458\n";
+
+/// Open MPI refuses root and more ranks than cores unless told, and its idle ranks spin.
+const MPI_SETTINGS: [(&str, &str); 7] = [
+    ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
+    ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
+    ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
+    ("OMPI_MCA_hwloc_base_binding_policy", "none"),
+    ("OMPI_MCA_mpi_yield_when_idle", "1"),
+    ("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe"),
+    ("PRTE_MCA_hwloc_default_binding_policy", "none"),
+];
+
+pub struct Folder {
+    folder: TempDir,
+    pub environment: Vec<(&'static str, &'static str)>,
+}
+
+pub struct Ran {
+    pub status: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Folder {
+    pub fn new() -> Self {
+        Self {
+            folder: tempfile::tempdir().unwrap(),
+            environment: MPI_SETTINGS.to_vec(),
+        }
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    /// With no ranks there is no `mpirun`.
+    pub fn skinwave(&self, ranks: usize, arguments: &[&str]) -> Ran {
+        let mut command = Command::new("timeout");
+        command.args([
+            "--kill-after=10",
+            if cfg!(debug_assertions) {
+                "300"
+            } else {
+                "3600"
+            },
+        ]);
+        if ranks > 0 {
+            command.args(["mpirun", "-n", &ranks.to_string()]);
+        }
+        command
+            .arg(env!("CARGO_BIN_EXE_skinwave"))
+            .args(arguments)
+            .current_dir(&self.folder);
+        let output = command
+            .envs(self.environment.iter().copied())
+            .env("TMPDIR", self.folder.path())
+            .output()
+            .unwrap();
+        Ran {
+            status: output.status.code().unwrap_or(-1),
+            stdout: String::from_utf8_lossy(&output.stdout).into(),
+            stderr: String::from_utf8_lossy(&output.stderr).into(),
+        }
+    }
+
+    /// Runs a job into `result.h5`. A setting is a flag, or a key of `[solver]` with its value.
+    pub fn run(&self, ranks: usize, job: &str, settings: &[&str]) -> Ran {
+        std::fs::write(self.path("job.toml"), job).unwrap();
+        let flag = |setting: &&str| {
+            if setting.starts_with("--") {
+                setting.to_string()
+            } else {
+                format!("--set=solver.{setting}")
+            }
+        };
+        let flags: Vec<String> = settings.iter().map(flag).collect();
+        let arguments = ["run", "job.toml", "-o", "result.h5"]
+            .into_iter()
+            .chain(flags.iter().map(String::as_str));
+        self.skinwave(ranks, &arguments.collect::<Vec<_>>())
+    }
+
+    pub fn read<T: hdf5::H5Type>(&self, dataset: &str) -> Vec<T> {
+        // Opened without a lock, which a child that another thread forks would keep.
+        let file = hdf5::File::with_options()
+            .with_fapl(|access| access.file_locking(false))
+            .open(self.path("result.h5"));
+        file.unwrap().dataset(dataset).unwrap().read_raw().unwrap()
+    }
+
+    pub fn number(&self, dataset: &str) -> f64 {
+        self.read(dataset)[0]
+    }
+
+    pub fn far_field(&self) -> Vec<C64> {
+        self.read("bistatic/amplitude")
+    }
+}
+
+/// Runs a job that must succeed.
+pub fn solve(ranks: usize, job: &str, settings: &[&str]) -> Folder {
+    let folder = Folder::new();
+    let ran = folder.run(ranks, job, settings);
+    assert_eq!(ran.status, 0, "{}{}", ran.stdout, ran.stderr);
+    folder
+}
+
+/// One part, lit obliquely in both polarisations and seen from all round. A wavelength is a metre.
+pub fn scattering(part: &str) -> String {
+    format!(
+        "{ONE_METRE}[[part]]\n{part}\n[bistatic]\nfrom = [50, 20]\n\
+         theta = {{ start = 0, stop = 180, step = 5 }}\nphi = {{ start = 0, stop = 330, step = 30 }}\n"
+    )
+}
+
+/// The relative L2 distance.
+pub fn distance(found: &[C64], reference: &[C64]) -> f64 {
+    assert_eq!(found.len(), reference.len());
+    let error: f64 = found
+        .iter()
+        .zip(reference)
+        .map(|(a, b)| (a - b).norm_sqr())
+        .sum();
+    (error / reference.iter().map(C64::norm_sqr).sum::<f64>()).sqrt()
+}

@@ -1,0 +1,9 @@
+//! Tests of the real binary, alone and under `mpirun`.
+
+mod commands;
+mod harness;
+mod methods;
+mod physics;
+mod ranks;
+mod refusals;
+mod sphere;
