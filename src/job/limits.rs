@@ -15,6 +15,8 @@ pub const FIELD_POINTS: usize = 2_000_000;
 pub const PARTS: usize = 100_000;
 pub const CELLS_PER_SIDE: usize = 100_000;
 pub const ITERATIONS: usize = 1_000_000;
+/// Values of `conditioning.alpha`.
+pub const ALPHAS: usize = 201;
 
 pub const HERTZ: RangeInclusive<f64> = 1.0..=1e16;
 /// Sizes in metres, and `scale`. Coordinates share the upper end.

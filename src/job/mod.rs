@@ -20,7 +20,10 @@ mod text;
 use std::path::{Path, PathBuf};
 
 pub use geometry::{Geometry, Part, Shape};
-pub use outputs::{Bistatic, Currents, Field, Illumination, Monostatic, Polarization};
+pub use outputs::{
+    Bistatic, Conditioning, Currents, Field, Illumination, Matrix, Monostatic, Polarization,
+    Spectrum,
+};
 pub use result_name::default_result_name;
 pub use solver::{Equation, Krylov, Method, Preconditioner, Quadrature, Solver};
 pub use syntax::quantity::Length;
@@ -43,6 +46,7 @@ pub struct Job {
     pub bistatic: Option<Bistatic>,
     pub fields: Vec<Field>,
     pub currents: Option<Currents>,
+    pub conditioning: Option<Conditioning>,
     /// The job as TOML with every default filled in. It parses back to the same job.
     pub filled_in: String,
     pub warnings: Vec<String>,

@@ -54,3 +54,25 @@ pub struct Field {
 pub struct Currents {
     pub illumination: Illumination,
 }
+
+choice! {
+    /// The whole matrix, the interactions of cubes that touch, or the rest.
+    Matrix { Total = "total", Near = "near", Far = "far" }
+}
+
+choice! {
+    /// How much of a spectrum is found.
+    Spectrum { Auto = "auto", Full = "full", Extremes = "extremes" }
+}
+
+/// Condition numbers of Z = α·Z_E + (1 − α)·η·Z_M against α.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Conditioning {
+    /// Each from 0 to 1, in the job's order; never empty.
+    pub alpha: Vec<f64>,
+    /// Distinct; never empty.
+    pub matrices: Vec<Matrix>,
+    pub spectrum: Spectrum,
+    /// The ratio of the extreme singular values is found too.
+    pub kappa2: bool,
+}

@@ -130,7 +130,7 @@ fn keys_section(root: &Value) -> String {
             table_section(&mut section, title, table, root);
             // One section serves the ranges of every quantity.
             page += &match title {
-                "Range" => section.replace("| frequency |", "| frequency or angle |"),
+                "Range" => section.replace("| frequency |", "| frequency, angle or number |"),
                 _ => section,
             };
             written.push(title);
@@ -150,6 +150,7 @@ fn limits_section() -> String {
         ("parts, counting copies", limits::PARTS),
         ("`cells` along one side", limits::CELLS_PER_SIDE),
         ("`max_iterations`", limits::ITERATIONS),
+        ("values of `conditioning.alpha`", limits::ALPHAS),
     ] {
         writeln!(page, "| {what} | {most} |").unwrap();
     }

@@ -76,7 +76,14 @@ impl<T: Copy + Into<f64>> Range<T> {
             _ => return Err(Fault::new("a range takes either `step` or `count`")),
         };
         let intervals = check_count(count, limit, "values")? - 1;
-        let value = |index| start + (last - start) * index as f64 / intervals as f64;
+        let scale = start.abs().max(last.abs());
+        let value = |index| match index {
+            0 => start,
+            _ => decimal(
+                start + (last - start) * index as f64 / intervals as f64,
+                scale,
+            ),
+        };
         let values = (0..intervals).map(value).chain([last]).collect();
         let warning = (last != stop).then(|| format!("the steps miss {stop} and end at {last}"));
         Ok((values, warning))
@@ -95,7 +102,25 @@ fn count_steps(start: f64, stop: f64, step: f64) -> Checked<(f64, f64)> {
     if whole >= 1.0 && (steps - whole).abs() <= 1e-6 {
         Ok((whole + 1.0, stop))
     } else {
-        Ok((steps.floor() + 1.0, start + steps.floor() * step))
+        let last = start + steps.floor() * step;
+        Ok((
+            steps.floor() + 1.0,
+            decimal(last, start.abs().max(last.abs())),
+        ))
+    }
+}
+
+/// The short decimal that `value` misses only by the rounding of numbers as large as `scale`, or
+/// else `value`: 0.3 for 0.1 + 0.2.
+pub fn decimal(value: f64, scale: f64) -> f64 {
+    // Twelve digits. Powers of ten are exact up to 1e22.
+    let shift = 10_f64.powi((11.0 - scale.log10().floor()).clamp(0.0, 22.0) as i32);
+    let short = (value * shift).round() / shift;
+    if (short - value).abs() <= 4.0 * f64::EPSILON * scale {
+        // Adding zero turns −0 into 0.
+        short + 0.0
+    } else {
+        value
     }
 }
 

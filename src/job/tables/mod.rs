@@ -3,6 +3,7 @@
 //!
 //! Each `resolve` checks its table, writes the defaults into it and returns plain data.
 
+mod conditioning;
 mod context;
 mod far_field;
 mod near_field;
@@ -26,6 +27,7 @@ use super::syntax::quantity::Frequency;
 use super::syntax::several::Several;
 use super::syntax::source::Source;
 use super::syntax::write;
+use conditioning::ConditioningTable;
 use context::Context;
 use far_field::{BistaticTable, MonostaticTable};
 use near_field::{CurrentsTable, FieldTable};
@@ -34,8 +36,8 @@ use solver::SolverTable;
 
 /// # Top level
 ///
-/// A skinwave job. It needs at least one of `[monostatic]`, `[bistatic]`, `[[field]]` and
-/// `[currents]`.
+/// A skinwave job. It needs at least one of `[monostatic]`, `[bistatic]`, `[[field]]`,
+/// `[currents]` and `[conditioning]`.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct JobFile {
@@ -58,6 +60,8 @@ pub struct JobFile {
     field: Vec<FieldTable>,
     /// Surface currents.
     currents: Option<CurrentsTable>,
+    /// Condition numbers against α.
+    conditioning: Option<ConditioningTable>,
 }
 
 impl JobFile {
@@ -75,10 +79,13 @@ impl JobFile {
         let fields = near_field::resolve_all(&mut self.field, bistatic.as_ref(), &mut context)?;
         let currents = self.currents.as_mut().map(|t| t.resolve(bistatic.as_ref()));
         let currents = currents.transpose().under("currents")?;
-        if monostatic.is_none() && bistatic.is_none() && fields.is_empty() && currents.is_none() {
+        let conditioning = self.conditioning.as_ref().map(|t| t.resolve(&mut context));
+        let conditioning = conditioning.transpose().under("conditioning")?;
+        let has_far_field = monostatic.is_some() || bistatic.is_some();
+        if !has_far_field && fields.is_empty() && currents.is_none() && conditioning.is_none() {
             return Err(Fault::new(
-                "the job asks for no output; add [monostatic], [bistatic], [[field]] or \
-                 [currents], such as\n\n[monostatic]\ntheta = 90\n\
+                "the job asks for no output; add [monostatic], [bistatic], [[field]], \
+                 [currents] or [conditioning], such as\n\n[monostatic]\ntheta = 90\n\
                  phi = { start = 0, stop = 180, step = 1 }",
             ));
         }
@@ -92,6 +99,7 @@ impl JobFile {
             bistatic,
             fields,
             currents,
+            conditioning,
             filled_in: write::document(&serde_json::to_value(&self).map_err(Fault::new)?),
             warnings: context
                 .warnings

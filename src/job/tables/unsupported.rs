@@ -18,7 +18,6 @@ pub const KEYS: &[(&str, &[&str])] = &[
             "load",
             "dipole",
             "pattern",
-            "conditioning",
             "reconstruct",
         ],
     ),

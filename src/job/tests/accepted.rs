@@ -1,5 +1,5 @@
 use super::*;
-use crate::job::{Equation, Geometry, Length, Polarization, Quadrature, Shape};
+use crate::job::{Equation, Geometry, Length, Matrix, Polarization, Quadrature, Shape, Spectrum};
 use crate::math::{SPEED_OF_LIGHT, Vec3};
 
 #[test]
@@ -81,6 +81,23 @@ fn outputs_are_expanded_and_inherit_their_wave() {
     assert_eq!(sphere.angles.as_ref().unwrap()[1], [0.0, 90.0]);
     assert_eq!(sphere.illumination.from, [0.0, 0.0]);
     assert_round_trip(&job);
+}
+
+#[test]
+fn conditioning_is_an_output_with_exact_weights() {
+    let text = SPHERE.split("[monostatic]").next().unwrap().to_owned() + "[conditioning]";
+    let table = |overrides| job(&text, overrides).unwrap().conditioning.unwrap();
+    let tenths: Vec<_> = (0..=10).map(|count| f64::from(count) / 10.0).collect();
+    let default = table(&[]);
+    assert_eq!(default.alpha, tenths);
+    assert_eq!(default.matrices, [Matrix::Total]);
+    assert_eq!((default.spectrum, default.kappa2), (Spectrum::Auto, true));
+    let given = table(&[
+        "conditioning.alpha={start=0.1, stop=0.75, step=0.1}",
+        "conditioning.matrices=far",
+    ]);
+    assert_eq!(given.alpha, tenths[1..8]);
+    assert_eq!(given.matrices, [Matrix::Far]);
 }
 
 #[test]

@@ -69,6 +69,10 @@ from = [0, 0]
 polarization = ["phi", "theta"]
 
 [currents]
+
+[conditioning]
+alpha = [0.5, 0.2]
+matrices = ["near", "total"]
 "#;
 
 fn job(text: &str, overrides: &[&str]) -> Result<Job> {
@@ -93,4 +97,5 @@ fn assert_round_trip(first: &Job) {
     assert_eq!(first.bistatic, second.bistatic);
     assert_eq!(first.fields, second.fields);
     assert_eq!(first.currents, second.currents);
+    assert_eq!(first.conditioning, second.conditioning);
 }

@@ -49,7 +49,6 @@ fn what_is_not_built_says_so() {
         "wire=[{}]",
         "sweep.x=[1]",
         "parameters.h=1",
-        "conditioning={}",
         "solver.wire_basis=pulse",
         "part.0.conductivity=5e7",
         "part.0.edge=1mm",
@@ -101,6 +100,11 @@ fn bad_values_are_refused() {
         monostatic.phi.count=3 => either `step` or `count`
         monostatic.polarization=[] => once each
         monostatic.polarization=[phi, phi] => once each
+        conditioning.alpha=[0.5, 1.5] => from 0 to 1
+        conditioning.alpha={start=0, stop=1, count=202} => the limit is 201
+        conditioning.matrices=[] => once each
+        conditioning.matrices=[near, far, near] => once each
+        conditioning.spectrum=extreme => the nearest is `extremes`
         currents={} => add `from",
     );
     assert_refusals(
