@@ -10,16 +10,21 @@ pub type Axis = (&'static str, usize);
 /// without checksums, and damage to it crashes the HDF5 library.
 pub type Name = FixedUnicode<LONGEST_NAME>;
 /// In bytes; a longer name is cut.
-const LONGEST_NAME: usize = 1024;
+pub const LONGEST_NAME: usize = 1024;
 
 /// The `units` of counts and ratios.
 pub const DIMENSIONLESS: &str = "1";
 /// The `units` of names and text.
 pub const NO_UNITS: &str = "";
 
-/// A UTF-8 string. HDF5 ends one at NUL, so that character is replaced.
+/// HDF5 ends a string at NUL, so that character is replaced.
+fn without_nul(value: &str) -> String {
+    value.replace('\0', "\u{fffd}")
+}
+
+/// A UTF-8 string.
 pub fn text(value: &str) -> Result<VarLenUnicode> {
-    let parsed = value.replace('\0', "\u{fffd}").parse::<VarLenUnicode>();
+    let parsed = without_nul(value).parse::<VarLenUnicode>();
     parsed.map_err(|error| error.to_string().into())
 }
 
@@ -96,11 +101,16 @@ pub fn put_names(
     put_as(group, name, NO_UNITS, &axes, &names, &stored_as)
 }
 
-fn fixed_name(value: &str) -> Result<Name> {
-    let mut value = text(value)?.to_string();
-    while value.len() > LONGEST_NAME {
+/// `value` as [`text`] spells it, cut between characters to at most `bytes`.
+pub fn shortened(value: &str, bytes: usize) -> String {
+    let mut value = without_nul(value);
+    while value.len() > bytes {
         value.pop();
     }
-    let parsed = value.parse::<Name>();
+    value
+}
+
+fn fixed_name(value: &str) -> Result<Name> {
+    let parsed = shortened(value, LONGEST_NAME).parse::<Name>();
     parsed.map_err(|error| error.to_string().into())
 }

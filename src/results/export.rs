@@ -5,15 +5,18 @@ use std::path::Path;
 
 use super::destination::{check_writable, replace};
 use super::reader::Reader;
-use super::tables::{Cell, Table, available};
+use super::sheet::Sheet;
+use super::table::Cell;
+use super::tables::available;
 use crate::error::{Error, Result};
 
 /// Exports `table`, or else the result's first table, and returns a line that says what was done.
+/// The cases of a sweep follow one another in the one file.
 pub fn export(result: &Path, out: &Path, table: Option<&str>) -> Result<String> {
     check_extension(out)?;
-    let reader = Reader::open(result)?;
+    let cases = Reader::open(result)?.into_cases()?;
     check_writable(out, &[result])?;
-    let mut names = available(&reader)?;
+    let mut names = available(&cases)?;
     let chosen = match table {
         Some(wanted) => find(&names, wanted).ok_or_else(|| {
             let (result, names) = (result.display(), names.join(", "));
@@ -22,8 +25,7 @@ pub fn export(result: &Path, out: &Path, table: Option<&str>) -> Result<String> 
         None => 0,
     };
     let name = names.remove(chosen);
-    let contents = Table::read(&reader, &name)?;
-    let converged = reader.list::<bool>("solver/converged")?;
+    let contents = Sheet::read(&cases, &name)?;
     replace(out, |draft| {
         write_csv(draft, &contents).map_err(|error| error.to_string())
     })?;
@@ -31,14 +33,21 @@ pub fn export(result: &Path, out: &Path, table: Option<&str>) -> Result<String> 
     let rows = contents.rows();
     let plural = if rows == 1 { "" } else { "s" };
     let mut summary = format!("wrote {}: {name}, {rows} row{plural}", out.display());
+    if cases.iter().any(Reader::is_case) {
+        summary += &match (contents.cases(), cases.len()) {
+            (1, 1) => " from 1 case".to_owned(),
+            (some, all) if some < all => format!(" from {some} of {all} cases"),
+            (_, all) => format!(" from {all} cases"),
+        };
+    }
     if table.is_none() && !names.is_empty() {
         summary += &format!(" (--table also takes {})", names.join(", "));
     }
-    let failed = converged.iter().filter(|&&converged| !converged).count();
+    let failed = contents.converged().filter(|&converged| !converged).count();
     if failed > 0 {
         summary += &format!(
             "; warning: {failed} of {} frequencies did not converge (rows with converged = 0)",
-            converged.len()
+            contents.converged().count()
         );
     }
     Ok(summary)
@@ -65,15 +74,20 @@ fn find(names: &[String], wanted: &str) -> Option<usize> {
     names.iter().position(|name| name == wanted)
 }
 
-fn write_csv(path: &Path, table: &Table) -> csv::Result<()> {
+fn write_csv(path: &Path, sheet: &Sheet) -> csv::Result<()> {
     let mut writer = csv::Writer::from_path(path)?;
-    writer.write_record(table.headings())?;
-    for row in 0..table.rows() {
-        for cell in table.row(row) {
+    let mut write_row = |cells: &[Cell]| {
+        for &cell in cells {
             writer.write_field(spell(cell).as_bytes())?;
         }
-        writer.write_record(None::<&[u8]>)?;
-    }
+        writer.write_record(None::<&[u8]>)
+    };
+    // Swept keys are users' text too.
+    let headings = sheet.headings();
+    write_row(&Vec::from_iter(
+        headings.iter().map(|text| Cell::Text(text)),
+    ))?;
+    sheet.each_row(write_row)?;
     Ok(writer.flush()?)
 }
 
@@ -87,5 +101,6 @@ fn spell(cell: Cell<'_>) -> Cow<'_, str> {
             format!("'{text}").into()
         }
         Cell::Text(text) => text.into(),
+        Cell::Empty => "".into(),
     }
 }

@@ -1,5 +1,6 @@
 //! The contents of a result as plain data.
 
+use super::Conditioning;
 use crate::math::{C64, Vec3};
 
 /// What a job asks for: the part of a result that is the same at every frequency.
@@ -92,6 +93,8 @@ pub struct Solution {
     pub currents: Vec<C64>,
     /// For a lone sphere, the relative L2 error of a table against the exact series.
     pub series_errors: Vec<(String, f64)>,
+    /// Present at every frequency of a result or at none.
+    pub conditioning: Option<Conditioning>,
 }
 
 /// E in V/m and H in A/m: polarisation, point, component.

@@ -1,19 +1,27 @@
 //! The result file: what it holds, how it is written, and how tables come out of it.
 
+mod conditioning;
+mod conditioning_tables;
 mod datasets;
 mod destination;
 mod export;
 mod layout;
 mod reader;
+mod sheet;
 mod store;
+mod store_conditioning;
+mod sweep;
+mod table;
 mod tables;
 #[cfg(test)]
 mod tests;
 
+pub use conditioning::{Conditioning, MatrixSpectra, Spectrum};
 pub use destination::check_writable;
 pub use export::export;
 pub use layout::{Directions, FieldPoints, FieldValues, Layout, MeshArrays, Solution, Wave};
-pub use store::write;
+pub use store::{write, write_cases};
+pub use sweep::{Attribute, Case};
 
 /// The root attribute `format`. It rises when a reader of the old layout would misread the new.
 const FORMAT: i64 = 1;

@@ -10,10 +10,13 @@ use super::FORMAT;
 use super::datasets::Name;
 use crate::error::{Error, Result};
 
-/// An open result of a known format. Whatever is wrong with it is bad input.
+/// An open result of a known format, or one case of it. Whatever is wrong with it is bad input.
+#[derive(Clone)]
 pub struct Reader {
     file: File,
     path: PathBuf,
+    /// The group that names are relative to, unless that is the root.
+    case: Option<String>,
 }
 
 impl Reader {
@@ -37,12 +40,48 @@ impl Reader {
         match file.attr("format").and_then(|format| format.read_scalar()) {
             Ok(FORMAT) => {
                 let path = path.to_owned();
-                Ok(Self { file, path })
+                Ok(Self {
+                    file,
+                    path,
+                    case: None,
+                })
             }
             Ok(newer) if newer > FORMAT => Err(refuse(&format!(
                 "it has format {newer} and this version reads format {FORMAT}; use a newer skinwave"
             ))),
             _ => Err(refuse("it is HDF5, but not a skinwave result")),
+        }
+    }
+
+    /// The cases of a sweep in numeric order, or else the result itself. There is at least one.
+    pub fn into_cases(self) -> Result<Vec<Self>> {
+        if !self.holds("/", "cases")? {
+            return Ok(vec![self]);
+        }
+        let count = self.members("cases")?.len();
+        if count == 0 {
+            return Err(Error::Input(format!(
+                "{} holds no cases",
+                self.path.display()
+            )));
+        }
+        let case = |index| Self {
+            case: Some(format!("cases/{index}")),
+            ..self.clone()
+        };
+        Ok((0..count).map(case).collect())
+    }
+
+    pub fn is_case(&self) -> bool {
+        self.case.is_some()
+    }
+
+    /// Where `name` lies in the file.
+    pub fn place(&self, name: &str) -> String {
+        match &self.case {
+            None => name.to_owned(),
+            Some(case) if name == "/" => case.clone(),
+            Some(case) => format!("{case}/{name}"),
         }
     }
 
@@ -52,12 +91,14 @@ impl Reader {
     }
 
     pub fn members(&self, group: &str) -> Result<Vec<String>> {
+        let group = &self.place(group);
         let names = self.file.group(group).and_then(|g| g.member_names());
         names.map_err(|_| self.unreadable(group))
     }
 
     /// A dataset of exactly this shape, row-major.
     pub fn array<T: H5Type>(&self, name: &str, shape: &[usize]) -> Result<Vec<T>> {
+        let name = &self.place(name);
         let dataset = self.file.dataset(name).map_err(|_| self.unreadable(name))?;
         let found = dataset.shape();
         if found != shape {
@@ -81,8 +122,14 @@ impl Reader {
 
     /// The length of a dataset's first axis.
     pub fn length(&self, name: &str) -> Result<usize> {
+        self.extent(name, 0)
+    }
+
+    /// The length of one axis of a dataset.
+    pub fn extent(&self, name: &str, axis: usize) -> Result<usize> {
+        let name = &self.place(name);
         let dataset = self.file.dataset(name).map_err(|_| self.unreadable(name))?;
-        let length = dataset.shape().first().copied();
+        let length = dataset.shape().get(axis).copied();
         length.ok_or_else(|| self.unreadable(name))
     }
 
@@ -99,6 +146,7 @@ impl Reader {
     }
 
     pub fn flag(&self, group: &str, name: &str) -> Result<bool> {
+        let group = &self.place(group);
         let value = (self.file.group(group)).and_then(|g| g.attr(name)?.read_scalar());
         value.map_err(|_| self.unreadable(&format!("the attribute {name} of {group}")))
     }

@@ -10,7 +10,11 @@ use super::datasets::{
     Axis, DIMENSIONLESS, NO_UNITS, put, put_angles_attribute, put_attribute, put_list, put_names,
     put_text_attribute, text,
 };
-use super::{Directions, FORMAT, FieldPoints, Layout, MeshArrays, Solution, Wave, destination};
+use super::store_conditioning::write_conditioning;
+use super::sweep::write_values;
+use super::{
+    Case, Directions, FORMAT, FieldPoints, Layout, MeshArrays, Solution, Wave, destination,
+};
 use crate::math::{C64, Vec3};
 
 const CONVENTIONS: &str = "SI units. Time factor exp(+j omega t). Angles in degrees, theta from \
@@ -26,8 +30,29 @@ pub fn write(
     solutions: &[Solution],
     memory: &[u64],
 ) -> crate::error::Result<()> {
+    replace(path, |root| {
+        write_case(root, layout, &Band(solutions), memory)
+    })
+}
+
+/// Writes the result of a sweep: `job` is the whole job, and each case holds a layout of its own.
+/// On failure a file already at `path` is left as it was.
+pub fn write_cases(path: &Path, job: &str, cases: &[Case]) -> crate::error::Result<()> {
+    replace(path, |root| {
+        put(root, "job", NO_UNITS, &[], &[text(job)?])?;
+        let parent = root.create_group("cases")?;
+        for (index, case) in cases.iter().enumerate() {
+            let group = parent.create_group(&index.to_string())?;
+            write_values(&group, &case.values)?;
+            write_case(&group, &case.layout, &Band(&case.solutions), &case.memory)?;
+        }
+        Ok(())
+    })
+}
+
+fn replace(path: &Path, fill: impl FnOnce(&Group) -> Result<()>) -> crate::error::Result<()> {
     destination::replace(path, |draft| {
-        write_file(draft, layout, solutions, memory).map_err(|error| explain(&error))
+        write_file(draft, fill).map_err(|error| explain(&error))
     })
 }
 
@@ -39,7 +64,7 @@ fn explain(error: &hdf5::Error) -> String {
     reason.unwrap_or(&message).to_owned()
 }
 
-fn write_file(path: &Path, layout: &Layout, solutions: &[Solution], memory: &[u64]) -> Result<()> {
+fn write_file(path: &Path, fill: impl FnOnce(&Group) -> Result<()>) -> Result<()> {
     // Nobody else has the draft, and many cluster file systems cannot lock. The 1.8 file format
     // is the oldest whose metadata has checksums.
     let file = File::with_options()
@@ -48,7 +73,7 @@ fn write_file(path: &Path, layout: &Layout, solutions: &[Solution], memory: &[u6
     put_attribute(&file, "format", &FORMAT)?;
     put_text_attribute(&file, "version", env!("CARGO_PKG_VERSION"))?;
     put_text_attribute(&file, "conventions", CONVENTIONS)?;
-    write_case(&file, layout, &Band(solutions), memory)?;
+    fill(&file)?;
     file.flush()?;
     file.close()
 }
@@ -58,6 +83,7 @@ fn write_case(root: &Group, layout: &Layout, band: &Band, memory: &[u64]) -> Res
     band.put(root, "frequency", "Hz", |s| s.frequency)?;
     write_solver(&root.create_group("solver")?, band, memory)?;
     write_series_errors(root, band)?;
+    write_conditioning(root, band.0)?;
     if let Some(directions) = &layout.monostatic {
         let group = root.create_group("monostatic")?;
         write_far_field(&group, directions, band, |s| &s.monostatic)?;

@@ -1,157 +1,82 @@
-//! The arrays of a result as tidy tables: one row for each sample, one column for each quantity.
+//! Which tables a result has, and how its far fields, fields, currents and solver become one.
 
+use super::conditioning_tables::{conditioning, eigenvalues, near_pattern};
 use super::reader::Reader;
+use super::table::{Table, Values};
 use crate::error::Result;
 use crate::math::C64;
 
 /// Stands for the decibels of zero, as in NEC's tables: spreadsheets have no −∞.
 const DECIBEL_FLOOR: f64 = -999.99;
 
-#[derive(Clone, Copy)]
-pub enum Cell<'a> {
-    Real(f64),
-    Count(u64),
-    Text(&'a str),
-}
-
-enum Values {
-    Reals(Vec<f64>),
-    Counts(Vec<u64>),
-    Texts(Vec<String>),
-}
-
-/// Row r holds value (r / `repeat`) mod length, so an axis is kept once however often it recurs.
-struct Column {
-    heading: String,
-    repeat: usize,
-    values: Values,
-}
-
-impl Column {
-    fn cell(&self, row: usize) -> Cell<'_> {
-        let step = row / self.repeat;
-        match &self.values {
-            Values::Reals(values) => Cell::Real(values[step % values.len()]),
-            Values::Counts(values) => Cell::Count(values[step % values.len()]),
-            Values::Texts(values) => Cell::Text(&values[step % values.len()]),
-        }
-    }
-}
-
-/// Rows run through a row-major array whose first axis is the frequency.
-pub struct Table {
-    shape: Vec<usize>,
-    columns: Vec<Column>,
-}
-
-impl Table {
-    /// Reads one of the tables that [`available`] names.
-    pub fn read(result: &Reader, name: &str) -> Result<Self> {
-        let mut table = match name {
-            "monostatic" | "bistatic" => far_field(result, name),
-            "currents" => currents(result),
-            "solver" => solver(result),
-            _ => field(result, name),
-        }?;
-        let converged = result.array::<bool>("solver/converged", &table.shape[..1])?;
-        let flags = converged.into_iter().map(u64::from).collect();
-        table.along(0, "converged", Values::Counts(flags));
-        Ok(table)
-    }
-
-    pub fn headings(&self) -> impl Iterator<Item = &str> {
-        self.columns.iter().map(|column| column.heading.as_str())
-    }
-
-    pub fn rows(&self) -> usize {
-        size(&self.shape)
-    }
-
-    pub fn row(&self, row: usize) -> impl Iterator<Item = Cell<'_>> {
-        self.columns.iter().map(move |column| column.cell(row))
-    }
-
-    /// A table over the frequency and the `inner` axes.
-    fn new(result: &Reader, inner: &[usize]) -> Result<Self> {
-        let frequency = result.list("frequency")?;
-        let mut table = Self {
-            shape: [&[frequency.len()], inner].concat(),
-            columns: Vec::new(),
-        };
-        table.along(0, "frequency_hz", Values::Reals(frequency));
-        Ok(table)
-    }
-
-    /// Adds a column that has one value for each place along `axis`.
-    fn along(&mut self, axis: usize, heading: &str, values: Values) {
-        self.push(heading, size(&self.shape[axis + 1..]), values);
-    }
-
-    /// Adds a column that has one value for each row.
-    fn each_row(&mut self, heading: &str, values: impl Iterator<Item = f64>) {
-        self.push(heading, 1, Values::Reals(values.collect()));
-    }
-
-    fn push(&mut self, heading: &str, repeat: usize, values: Values) {
-        self.columns.push(Column {
-            heading: heading.to_owned(),
-            repeat,
-            values,
-        });
-    }
-
-    /// Adds the coordinates of the points that lie along the last axis.
-    fn add_points(&mut self, result: &Reader, dataset: &str) -> Result<()> {
-        let axis = self.shape.len() - 1;
-        let points = result.array::<f64>(dataset, &[self.shape[axis], 3])?;
-        for (index, heading) in ["x_m", "y_m", "z_m"].into_iter().enumerate() {
-            let coordinates = points.chunks_exact(3).map(|point| point[index]);
-            self.along(axis, heading, Values::Reals(coordinates.collect()));
-        }
-        Ok(())
-    }
-
-    /// Adds the complex vector `group/symbol`, which has one value for each row.
-    fn add_vectors(
-        &mut self,
-        result: &Reader,
-        group: &str,
-        (symbol, unit): (&str, &str),
-        components: [&str; 3],
-    ) -> Result<()> {
-        let shape = [self.shape.as_slice(), &[3]].concat();
-        let vectors = result.array::<C64>(&format!("{group}/{symbol}"), &shape)?;
-        for (index, component) in components.into_iter().enumerate() {
-            let values = || vectors.chunks_exact(3).map(|vector| vector[index]);
-            let heading = |part| format!("{symbol}_{component}_{part}_{unit}");
-            self.each_row(&heading("re"), values().map(|value| value.re));
-            self.each_row(&heading("im"), values().map(|value| value.im));
-        }
-        Ok(())
-    }
-}
-
-/// Saturates, because a shape is used before an array has been checked against it.
-fn size(shape: &[usize]) -> usize {
-    shape.iter().fold(1, |size, &n| size.saturating_mul(n))
-}
-
-/// The names of a result's tables, the default first.
-pub fn available(result: &Reader) -> Result<Vec<String>> {
+/// The names of the tables that any of `cases` has, the default first.
+pub fn available(cases: &[Reader]) -> Result<Vec<String>> {
     let mut names = Vec::new();
-    for group in ["monostatic", "bistatic", "fields", "currents"] {
-        if !result.holds("/", group)? {
-            continue;
+    for group in [
+        "monostatic",
+        "bistatic",
+        "conditioning",
+        "fields",
+        "currents",
+    ] {
+        let mut holders = Vec::new();
+        for case in cases {
+            if case.holds("/", group)? {
+                holders.push(case);
+            }
         }
-        if group == "fields" {
-            let count = result.members(group)?.len();
-            names.extend((0..count).map(|index| format!("fields/{index}")));
-        } else {
-            names.push(group.to_owned());
+        match group {
+            _ if holders.is_empty() => {}
+            "conditioning" => {
+                names.extend([group, "eigenvalues", "near_pattern"].map(String::from))
+            }
+            "fields" => {
+                let mut count = 0;
+                for case in holders {
+                    count = count.max(case.members(group)?.len());
+                }
+                names.extend((0..count).map(|index| format!("fields/{index}")));
+            }
+            _ => names.push(group.to_owned()),
         }
     }
     names.push("solver".to_owned());
     Ok(names)
+}
+
+/// Reads one of the tables that [`available`] names.
+pub fn read(result: &Reader, name: &str) -> Result<Table> {
+    let mut table = match name {
+        "monostatic" | "bistatic" => far_field(result, name),
+        "conditioning" => conditioning(result),
+        "eigenvalues" => eigenvalues(result),
+        "near_pattern" => near_pattern(result),
+        "currents" => currents(result),
+        "solver" => solver(result),
+        _ => field(result, name),
+    }?;
+    let converged = result.array("solver/converged", &table.shape()[..1])?;
+    table.along(0, "converged", Values::flags(converged));
+    Ok(table)
+}
+
+/// Adds the complex vector `group/symbol`, which has one value for each row.
+fn add_vectors(
+    table: &mut Table,
+    result: &Reader,
+    group: &str,
+    (symbol, unit): (&str, &str),
+    components: [&str; 3],
+) -> Result<()> {
+    let shape = [table.shape(), &[3]].concat();
+    let vectors = result.array::<C64>(&format!("{group}/{symbol}"), &shape)?;
+    for (index, component) in components.into_iter().enumerate() {
+        let values = || vectors.chunks_exact(3).map(|vector| vector[index]);
+        let heading = |part| format!("{symbol}_{component}_{part}_{unit}");
+        table.each_row(&heading("re"), values().map(|value| value.re));
+        table.each_row(&heading("im"), values().map(|value| value.im));
+    }
+    Ok(())
 }
 
 fn polarizations(result: &Reader, group: &str) -> Result<Vec<String>> {
@@ -174,8 +99,8 @@ fn far_field(result: &Reader, group: &str) -> Result<Table> {
     table.along(3, "rx", Values::Texts(vec!["theta".into(), "phi".into()]));
     table.along(4, "tx", Values::Texts(tx));
 
-    let rcs = result.array::<f64>(&at("rcs"), &table.shape)?;
-    let amplitude = result.array::<C64>(&at("amplitude"), &table.shape)?;
+    let rcs = result.array::<f64>(&at("rcs"), table.shape())?;
+    let amplitude = result.array::<C64>(&at("amplitude"), table.shape())?;
     // Unlike `max`, `clamp` keeps NaN.
     let decibels = |area: &f64| (10.0 * area.log10()).clamp(DECIBEL_FLOOR, f64::INFINITY);
     table.each_row("rcs_m2", rcs.iter().copied());
@@ -192,12 +117,12 @@ fn over_points(result: &Reader, group: &str, index_heading: &str) -> Result<Tabl
     let count = result.length(&points)?;
     let mut table = Table::new(result, &[tx.len(), count])?;
     table.along(1, "tx", Values::Texts(tx));
-    // Reading the points first proves that there are `count` of them.
-    let place = table.columns.len();
-    table.add_points(result, &points)?;
-    let indices = Values::Counts((0..count as u64).collect());
-    table.along(2, index_heading, indices);
-    table.columns[place..].rotate_right(1);
+    table.along(2, index_heading, Values::Indices(count));
+    let points = result.array::<f64>(&points, &[count, 3])?;
+    for (index, heading) in ["x_m", "y_m", "z_m"].into_iter().enumerate() {
+        let coordinates = points.chunks_exact(3).map(|point| point[index]);
+        table.along(2, heading, Values::Reals(coordinates.collect()));
+    }
     Ok(table)
 }
 
@@ -208,20 +133,26 @@ fn field(result: &Reader, group: &str) -> Result<Table> {
         ["x", "y", "z"]
     };
     let mut table = over_points(result, group, "point")?;
-    table.add_vectors(result, group, ("e", "v_per_m"), components)?;
-    table.add_vectors(result, group, ("h", "a_per_m"), components)?;
+    add_vectors(&mut table, result, group, ("e", "v_per_m"), components)?;
+    add_vectors(&mut table, result, group, ("h", "a_per_m"), components)?;
     Ok(table)
 }
 
 fn currents(result: &Reader) -> Result<Table> {
     let mut table = over_points(result, "currents", "triangle")?;
     let names = result.names("mesh/part_names", result.length("mesh/part_names")?)?;
-    let part_of = result.array::<u32>("mesh/part", &table.shape[2..])?;
+    let part_of = result.array::<u32>("mesh/part", &table.shape()[2..])?;
     let name = |&part: &u32| names.get(part as usize).cloned();
     let parts: Option<Vec<String>> = part_of.iter().map(name).collect();
     let parts = parts.ok_or_else(|| result.damaged("mesh/part names a part that is not there"))?;
     table.along(2, "part", Values::Texts(parts));
-    table.add_vectors(result, "currents", ("j", "a_per_m"), ["x", "y", "z"])?;
+    add_vectors(
+        &mut table,
+        result,
+        "currents",
+        ("j", "a_per_m"),
+        ["x", "y", "z"],
+    )?;
     Ok(table)
 }
 

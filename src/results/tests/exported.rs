@@ -1,38 +1,9 @@
-use std::collections::HashMap;
 use std::fs;
-use std::path::Path;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::error::Error;
-
-type Row = HashMap<String, String>;
-
-fn rows(result: &Path, table: &str) -> Vec<Row> {
-    let out = result.with_extension("csv");
-    export(result, &out, Some(table)).unwrap();
-    let reader = csv::Reader::from_path(out).unwrap();
-    reader.into_deserialize().map(|row| row.unwrap()).collect()
-}
-
-fn cells(row: &Row, headings: &str) -> String {
-    let cells: Vec<&str> = headings.split(' ').map(|h| row[h].as_str()).collect();
-    cells.join(" ")
-}
-
-/// The message of an export that must be refused as bad input and must write nothing.
-fn refusal(result: &Path, out: &str, table: Option<&str>) -> String {
-    let out = result.with_file_name(out);
-    let before = fs::read(&out).ok();
-    let outcome = export(result, &out, table);
-    assert_eq!(fs::read(&out).ok(), before);
-    match outcome {
-        Err(Error::Input(message)) => message,
-        other => panic!("{other:?}"),
-    }
-}
 
 #[test]
 fn far_fields_have_a_row_for_each_amplitude() {

@@ -1,13 +1,20 @@
 //! A small result with everything in it, and the tests that share it.
 
+mod conditioned;
 mod exported;
 mod stored;
+mod swept;
 
-use std::path::PathBuf;
+use std::collections::HashMap;
+use std::fs;
+use std::path::{Path, PathBuf};
 
+use hdf5::types::VarLenUnicode;
+use hdf5::{Group, Location};
 use tempfile::TempDir;
 
 use super::*;
+use crate::error::Error;
 use crate::math::{C64, Vec3};
 
 /// Values that tell their own place: `start` + index, − j·index.
@@ -93,8 +100,99 @@ fn written(layout: &Layout, solutions: &[Solution]) -> (TempDir, PathBuf) {
 
 /// Opens a result for a test to look at or to damage. Without a lock, which a process forked by
 /// another test could keep.
-fn open(path: &std::path::Path) -> hdf5::File {
+fn open(path: &Path) -> hdf5::File {
     let mut options = hdf5::File::with_options();
     options.with_fapl(|access| access.file_locking(false));
     options.open_rw(path).unwrap()
+}
+
+fn text_attribute(owner: &Location, name: &str) -> String {
+    let value: VarLenUnicode = owner.attr(name).unwrap().read_scalar().unwrap();
+    value.to_string()
+}
+
+fn values<T: hdf5::H5Type>(file: &Group, name: &str) -> Vec<T> {
+    file.dataset(name).unwrap().read_raw().unwrap()
+}
+
+type Row = HashMap<String, String>;
+
+fn rows(result: &Path, table: &str) -> Vec<Row> {
+    let out = result.with_extension("csv");
+    export(result, &out, Some(table)).unwrap();
+    let reader = csv::Reader::from_path(out).unwrap();
+    reader.into_deserialize().map(|row| row.unwrap()).collect()
+}
+
+fn cells(row: &Row, headings: &str) -> String {
+    let cells: Vec<&str> = headings.split(' ').map(|h| row[h].as_str()).collect();
+    cells.join(" ")
+}
+
+/// The message of an export that must be refused as bad input and must write nothing.
+fn refusal(result: &Path, out: &str, table: Option<&str>) -> String {
+    let out = result.with_file_name(out);
+    let before = fs::read(&out).ok();
+    let outcome = export(result, &out, table);
+    assert_eq!(fs::read(&out).ok(), before);
+    match outcome {
+        Err(Error::Input(message)) => message,
+        other => panic!("{other:?}"),
+    }
+}
+
+/// Both frequencies with a study of two matrices at three α: a full spectrum, then the extremes.
+/// κ is 100·frequency + 10·matrix + α, by their indices.
+fn studied() -> Vec<Solution> {
+    let study = |start: f64, spectrum, count| {
+        let spectrum_at = |kappa| Spectrum {
+            kappa,
+            kappa2: kappa + 0.5,
+            eigenvalues: ramp(kappa, count),
+            singular_values: [kappa + 0.25, kappa + 0.75],
+            eigenvalue_residuals: [0.1, 0.2],
+            singular_residuals: [0.3, 0.4],
+        };
+        let matrix = |name, start: f64| MatrixSpectra {
+            name,
+            best_alpha: start / 1000.0,
+            best_kappa: start,
+            by_alpha: [start, start + 1.0, start + 2.0].map(spectrum_at).into(),
+        };
+        Conditioning {
+            alpha: vec![0.0, 0.5, 1.0],
+            spectrum,
+            has_kappa2: true,
+            near_fraction: start + 0.125,
+            near_pattern: vec![1.0, start, 0.25, 0.75],
+            cube: 0.5,
+            edges_per_wavelength: 10.0,
+            longest_edges_per_wavelength: 7.0,
+            iterations: [5, 6, 7].map(|count| count + start as u64).into(),
+            converged: vec![true, true, false],
+            matrices: vec![matrix("total", start), matrix("near", start + 10.0)],
+        }
+    };
+    let mut solutions = solutions();
+    solutions[0].conditioning = Some(study(0.0, "full", 4));
+    solutions[1].conditioning = Some(study(100.0, "extremes", 2));
+    solutions
+}
+
+/// A case that has only the table `solver`, at one frequency.
+fn case(values: &[(&str, Attribute)]) -> Case {
+    let owned = |(key, value): &(&str, Attribute)| (key.to_string(), value.clone());
+    Case {
+        values: values.iter().map(owned).collect(),
+        layout: Layout::default(),
+        solutions: solutions()[..1].to_vec(),
+        memory: vec![1000],
+    }
+}
+
+fn written_cases(cases: &[Case]) -> (TempDir, PathBuf) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("result.h5");
+    write_cases(&path, "[sweep]", cases).unwrap();
+    (folder, path)
 }

@@ -1,20 +1,7 @@
 use std::f64::consts::PI;
 use std::fs;
 
-use hdf5::types::VarLenUnicode;
-use hdf5::{Group, Location};
-
 use super::*;
-use crate::error::Error;
-
-fn text_attribute(owner: &Location, name: &str) -> String {
-    let value: VarLenUnicode = owner.attr(name).unwrap().read_scalar().unwrap();
-    value.to_string()
-}
-
-fn values<T: hdf5::H5Type>(file: &Group, name: &str) -> Vec<T> {
-    file.dataset(name).unwrap().read_raw().unwrap()
-}
 
 fn datasets_under(group: &Group) -> Vec<hdf5::Dataset> {
     let mut datasets = group.datasets().unwrap();
@@ -49,13 +36,18 @@ fn arrays_have_the_documented_shapes_and_units() {
 #[test]
 fn every_dataset_names_its_axes_and_is_documented() {
     let page = include_str!("../../../docs/results.md");
-    let (_folder, path) = written(&layout(), &solutions());
+    let case = Case {
+        layout: layout(),
+        solutions: studied(),
+        ..case(&[("a", Attribute::Number(1.0))])
+    };
+    let (_folder, path) = written_cases(&[case]);
     for dataset in datasets_under(&open(&path)) {
         let name = dataset.name();
         text_attribute(&dataset, "units");
         let axes = text_attribute(&dataset, "axes");
         assert_eq!(axes.split_terminator(',').count(), dataset.ndim(), "{name}");
-        if !name.starts_with("/solver/seconds/") && !name.starts_with("/series_error/") {
+        if !name.contains("/solver/seconds/") && !name.contains("/series_error/") {
             let leaf = name.rsplit('/').next().unwrap();
             assert!(page.contains(&format!("{leaf}`")), "{name}");
         }

@@ -1,0 +1,130 @@
+//! One table over all the cases of a result, under one row of headings.
+
+use super::Attribute;
+use super::reader::Reader;
+use super::sweep::read_values;
+use super::table::{Cell, Table};
+use super::tables;
+use crate::error::Result;
+
+/// The columns are those that any case has; a cell that its case lacks is empty.
+pub struct Sheet {
+    /// Without a sweep there is one case, and no column for it.
+    swept: bool,
+    keys: Vec<String>,
+    columns: Vec<String>,
+    parts: Vec<Part>,
+}
+
+/// The rows of one case.
+struct Part {
+    case: usize,
+    values: Vec<(String, Attribute)>,
+    table: Table,
+    /// For each frequency.
+    converged: Vec<bool>,
+}
+
+impl Sheet {
+    /// Reads the table `name` from those of `cases` that have it.
+    pub fn read(cases: &[Reader], name: &str) -> Result<Self> {
+        let swept = cases.iter().any(Reader::is_case);
+        let (mut keys, mut columns, mut parts) = (Vec::new(), Vec::new(), Vec::new());
+        for (index, case) in cases.iter().enumerate() {
+            let values = if swept {
+                read_values(case)?
+            } else {
+                Vec::new()
+            };
+            merge(&mut keys, values.iter().map(|entry| entry.0.as_str()));
+            let names = tables::available(std::slice::from_ref(case))?;
+            if !names.iter().any(|held| held == name) {
+                continue;
+            }
+            let table = tables::read(case, name)?;
+            merge(&mut columns, table.headings());
+            parts.push(Part {
+                case: index,
+                values,
+                table,
+                converged: case.list("solver/converged")?,
+            });
+        }
+        Ok(Self {
+            swept,
+            keys,
+            columns,
+            parts,
+        })
+    }
+
+    /// `case`, the swept keys, then the table's own. A key gives way to a column of its name.
+    pub fn headings(&self) -> Vec<String> {
+        let mut headings = Vec::from_iter(self.swept.then(|| "case".to_owned()));
+        for key in &self.keys {
+            let mut heading = key.clone();
+            while headings.contains(&heading) || self.columns.contains(&heading) {
+                heading.insert_str(0, "swept_");
+            }
+            headings.push(heading);
+        }
+        headings.extend_from_slice(&self.columns);
+        headings
+    }
+
+    pub fn rows(&self) -> usize {
+        self.parts.iter().map(|part| part.table.rows()).sum()
+    }
+
+    /// How many cases have the table.
+    pub fn cases(&self) -> usize {
+        self.parts.len()
+    }
+
+    /// Whether each frequency of each of those cases converged.
+    pub fn converged(&self) -> impl Iterator<Item = bool> {
+        self.parts.iter().flat_map(|part| &part.converged).copied()
+    }
+
+    /// Hands each row to `take`, until it fails.
+    pub fn each_row<E>(
+        &self,
+        mut take: impl FnMut(&[Cell]) -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        for part in &self.parts {
+            let mut cells = Vec::from_iter(self.swept.then_some(Cell::Count(part.case as u64)));
+            cells.extend(self.keys.iter().map(|key| part.value(key)));
+            let front = cells.len();
+            let place = |column: &String| part.table.headings().position(|own| own == column);
+            let places: Vec<Option<usize>> = self.columns.iter().map(place).collect();
+            for row in 0..part.table.rows() {
+                let cell = |column| part.table.cell(row, column);
+                cells.truncate(front);
+                cells.extend(places.iter().map(|place| place.map_or(Cell::Empty, cell)));
+                take(&cells)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Part {
+    fn value(&self, key: &str) -> Cell<'_> {
+        match self.values.iter().find(|entry| entry.0 == key) {
+            Some((_, Attribute::Number(number))) => Cell::Real(*number),
+            Some((_, Attribute::Text(text))) => Cell::Text(text),
+            None => Cell::Empty,
+        }
+    }
+}
+
+/// Adds each name that `known` lacks, just before the one that follows it in `names`.
+fn merge<'a>(known: &mut Vec<String>, names: impl DoubleEndedIterator<Item = &'a str>) {
+    let mut place = known.len();
+    for name in names.rev() {
+        match known.iter().position(|other| other == name) {
+            Some(found) => place = found,
+            None => known.insert(place, name.to_owned()),
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! The cases of a sweep, and how their swept keys are stored and read back.
+
+use hdf5::Group;
+use hdf5::types::VarLenUnicode;
+
+use super::datasets::{
+    DIMENSIONLESS, LONGEST_NAME, put_attribute, put_list, put_names, put_text_attribute, shortened,
+    text,
+};
+use super::reader::Reader;
+use super::{Layout, Solution};
+use crate::error::Result;
+
+/// The attribute that lists a case's keys in order.
+const KEY_LIST: &str = "swept_keys";
+/// In bytes. It leaves room for the suffix that tells two equal names apart.
+const LONGEST_KEY: usize = LONGEST_NAME - 24;
+
+/// One combination of swept values, and its answer.
+#[derive(Debug, Clone)]
+pub struct Case {
+    /// Each dotted key with its value, in the job's order.
+    pub values: Vec<(String, Attribute)>,
+    pub layout: Layout,
+    /// One for each frequency.
+    pub solutions: Vec<Solution>,
+    /// The peak bytes of each rank.
+    pub memory: Vec<u64>,
+}
+
+/// The value of a swept key.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Attribute {
+    Number(f64),
+    Text(String),
+}
+
+/// Stores the values twice. The attributes have strings of variable length, which h5py reads as
+/// `str`; the group `sweep` has names of fixed length, which are safe to read from a damaged file.
+pub fn write_values(case: &Group, values: &[(String, Attribute)]) -> hdf5::Result<()> {
+    let keys = attribute_names(values);
+    let (mut numbers, mut texts, mut is_text) = (Vec::new(), Vec::new(), Vec::new());
+    for (key, (_, value)) in keys.iter().zip(values) {
+        let (number, words) = match value {
+            Attribute::Number(number) => {
+                put_attribute(case, key, number)?;
+                (*number, None)
+            }
+            Attribute::Text(words) => {
+                put_text_attribute(case, key, words)?;
+                (f64::NAN, Some(words.as_str()))
+            }
+        };
+        numbers.push(number);
+        texts.push(words.unwrap_or_default());
+        is_text.push(words.is_some());
+    }
+    let list = keys.iter().map(|key| text(key));
+    let list = list.collect::<hdf5::Result<Vec<_>>>()?;
+    let attribute = case.new_attr::<VarLenUnicode>();
+    let attribute = attribute.shape(list.len()).create(KEY_LIST)?;
+    if !list.is_empty() {
+        attribute.write_raw(list.as_slice())?;
+    }
+
+    let group = case.create_group("sweep")?;
+    put_names(&group, "keys", "key", &keys)?;
+    put_list(&group, "numbers", DIMENSIONLESS, "key", &numbers)?;
+    put_names(&group, "texts", "key", &texts)?;
+    put_list(&group, "is_text", DIMENSIONLESS, "key", &is_text)
+}
+
+/// The keys themselves, but HDF5 needs names that are distinct, not empty and of bounded length.
+fn attribute_names(values: &[(String, Attribute)]) -> Vec<String> {
+    let mut names: Vec<String> = Vec::new();
+    for (key, _) in values {
+        let stem = shortened(key, LONGEST_KEY);
+        let (mut name, mut copy) = (stem.clone(), 1_usize);
+        while name.is_empty() || name == KEY_LIST || names.contains(&name) {
+            copy += 1;
+            name = format!("{stem}#{copy}");
+        }
+        names.push(name);
+    }
+    names
+}
+
+/// A case's keys and values, in order.
+pub fn read_values(case: &Reader) -> Result<Vec<(String, Attribute)>> {
+    let count = case.length("sweep/keys")?;
+    let keys = case.names("sweep/keys", count)?;
+    let numbers = case.array::<f64>("sweep/numbers", &[count])?;
+    let texts = case.names("sweep/texts", count)?;
+    let is_text = case.array::<bool>("sweep/is_text", &[count])?;
+    let value = |((number, words), is_text)| match is_text {
+        true => Attribute::Text(words),
+        false => Attribute::Number(number),
+    };
+    let values = numbers.into_iter().zip(texts).zip(is_text).map(value);
+    Ok(keys.into_iter().zip(values).collect())
+}
