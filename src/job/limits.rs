@@ -18,6 +18,18 @@ pub const ITERATIONS: usize = 1_000_000;
 /// Values of `conditioning.alpha`.
 pub const ALPHAS: usize = 201;
 
+pub const PARAMETERS: usize = 1000;
+pub const EXPRESSION_BYTES: usize = 1000;
+/// Parentheses, signs and powers inside one another.
+pub const EXPRESSION_DEPTH: usize = 50;
+
+pub const CASES: usize = 10_000;
+pub const SWEPT_KEYS: usize = 32;
+/// Cases × bytes of keys and values, which bounds the time to check a sweep.
+pub const SWEEP_TEXT: usize = 32 << 20;
+/// Bytes of the expanded cases together.
+pub const SWEEP_MEMORY: usize = 256 << 20;
+
 pub const HERTZ: RangeInclusive<f64> = 1.0..=1e16;
 /// Sizes in metres, and `scale`. Coordinates share the upper end.
 pub const MAGNITUDE: RangeInclusive<f64> = 1e-12..=1e12;

@@ -1,9 +1,11 @@
 //! The job as plain data: parsed, checked and with every default filled in.
 //!
-//! Text becomes a TOML tree, `--set` edits the tree, `syntax` decodes it into the serde types of
-//! `tables`, and each table resolves itself into SI values. A sweep is this last stretch run once
-//! for each edited tree.
+//! Text becomes a TOML tree, `--set` edits the tree, and `sweep` edits a copy for each case. For
+//! each `case`, `syntax` decodes the tree into the serde types of `tables`, with `expression`
+//! giving the numbers, and each table resolves itself into SI values.
 
+mod case;
+mod expression;
 mod geometry;
 mod limits;
 mod outputs;
@@ -11,6 +13,7 @@ mod outputs;
 mod reference;
 mod result_name;
 mod solver;
+mod sweep;
 mod syntax;
 mod tables;
 #[cfg(test)]
@@ -26,12 +29,12 @@ pub use outputs::{
 };
 pub use result_name::default_result_name;
 pub use solver::{Equation, Krylov, Method, Preconditioner, Quadrature, Solver};
+pub use sweep::{Case, Cases, Swept, parse_cases};
 pub use syntax::quantity::Length;
 pub use text::read_text;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use syntax::source::Source;
-use tables::JobFile;
 
 /// What to solve, how, and what to compute from it.
 #[derive(Debug, Clone)]
@@ -54,23 +57,24 @@ pub struct Job {
 }
 
 impl Job {
-    /// Where a key got its value: `file:line`, or the `--set` argument. A key left to its default
-    /// gives the place of its table. `part.NAME.…` takes the name of any [`Part`].
+    /// Where a key got its value: `file:line`, or the `--set` argument. A swept key gives its
+    /// line in `[sweep]`, and a key left to its default the place of its table. `part.NAME.…` takes
+    /// the name of any [`Part`].
     pub fn place(&self, dotted_key: &str) -> String {
         self.source.place(dotted_key)
     }
 }
 
-/// Checks a job's text under `--set KEY=VALUE` overrides. Opens no file: `path` serves messages
-/// and relative mesh paths.
+/// [`parse_cases`] for a job with no sweep.
 pub fn parse(text: &str, path: &Path, overrides: &[String]) -> Result<Job> {
-    let (mut tree, mut source) = Source::parse(text, path)?;
-    for argument in overrides {
-        let key = syntax::overrides::apply(&mut tree, argument)?;
-        source.record_override(key, argument);
+    let mut all = parse_cases(text, path, overrides)?;
+    let Case { job, values } = all.cases.swap_remove(0);
+    match values.first() {
+        None => Ok(job),
+        Some((key, _)) => {
+            let place = job.place(&format!("sweep.{key}"));
+            let message = format!("{place}: sweep: expected a single job here");
+            Err(Error::Input(message))
+        }
     }
-    tables::refuse_unsupported(&tree)
-        .and_then(|()| syntax::decode::<JobFile>(&tree))
-        .and_then(|file| file.resolve(path, source.clone()))
-        .map_err(|fault| source.error(&fault))
 }

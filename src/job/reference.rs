@@ -4,7 +4,7 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::limits;
 use super::syntax::write::inline;
@@ -42,6 +42,27 @@ fn tidy(schema: &mut Value) {
             }
         }
         _ => {}
+    }
+}
+
+/// The schema for editors: a number may be an expression, and `frequency` may be swept instead.
+fn lenient_schema() -> Value {
+    let mut schema = schema();
+    admit_expressions(&mut schema);
+    schema.as_object_mut().unwrap().shift_remove("required");
+    schema["anyOf"] = json!([{ "required": ["frequency"] }, { "required": ["sweep"] }]);
+    schema
+}
+
+fn admit_expressions(schema: &mut Value) {
+    if schema["enum"][0].is_number() {
+        *schema = json!({ "anyOf": [schema.clone(), { "type": "string" }] });
+    } else if let Some(kind @ ("number" | "integer")) = schema["type"].as_str() {
+        schema["type"] = json!([kind, "string"]);
+    } else if let Value::Array(items) = schema {
+        items.iter_mut().for_each(admit_expressions);
+    } else if let Value::Object(object) = schema {
+        object.values_mut().for_each(admit_expressions);
     }
 }
 
@@ -151,6 +172,19 @@ fn limits_section() -> String {
         ("`cells` along one side", limits::CELLS_PER_SIDE),
         ("`max_iterations`", limits::ITERATIONS),
         ("values of `conditioning.alpha`", limits::ALPHAS),
+        ("parameters", limits::PARAMETERS),
+        ("bytes in one expression", limits::EXPRESSION_BYTES),
+        ("nesting in one expression", limits::EXPRESSION_DEPTH),
+        ("cases of a sweep", limits::CASES),
+        ("keys of a sweep", limits::SWEPT_KEYS),
+        (
+            "cases × bytes of the job's keys and values",
+            limits::SWEEP_TEXT,
+        ),
+        (
+            "bytes of memory for the points, angles and parts of all cases",
+            limits::SWEEP_MEMORY,
+        ),
     ] {
         writeln!(page, "| {what} | {most} |").unwrap();
     }
@@ -170,7 +204,7 @@ fn limits_section() -> String {
 
 fn unsupported_section() -> String {
     let mut page = String::from(
-        "\n## Not supported in this version\n\nThese are refused by name, as are expressions, \
+        "\n## Not supported in this version\n\nThese are refused by name, as are \
          `edge` on a mesh file and `.nec` decks.\n\n| where | what |\n|---|---|\n",
     );
     for (table, keys) in UNSUPPORTED_KEYS {
@@ -194,7 +228,9 @@ fn keep_current(file: &str, generate: impl Fn(&str) -> String) {
 
 #[test]
 fn the_json_schema_is_current() {
-    keep_current("docs/job.schema.json", |_| format!("{:#}\n", schema()));
+    keep_current("docs/job.schema.json", |_| {
+        format!("{:#}\n", lenient_schema())
+    });
 }
 
 #[test]

@@ -1,18 +1,49 @@
 //! Decodes a TOML tree into serde types. Unlike the `toml` crate's own decoder it keeps the dotted
 //! key of a fault, and refuses `nan`, `inf`, surplus items and a list in place of a table.
+//! Text is evaluated only where the type asks for a number, so names and paths never are.
 
-use serde::de::value::StrDeserializer;
+use serde::de::value::{F64Deserializer, SeqDeserializer, StrDeserializer};
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Error, Unexpected, Visitor};
 use toml::Value;
 
-use super::fault::{Checked, Fault, Under};
+use super::fault::{Checked, Fault, Under, clip};
+use crate::job::expression::{Amount, Kind, Scope, nearly_whole};
 
-pub fn decode<T: DeserializeOwned>(tree: &Value) -> Checked<T> {
-    T::deserialize(Decoder(tree))
+/// The newtype that is visited as a list, as a table, or else as a newtype of one value.
+pub const FORM: &str = "Form";
+/// The newtype that is visited as none for `"auto"`, and as some otherwise.
+pub const AUTO: &str = "Auto";
+
+/// Where the expressions of a tree are evaluated.
+#[derive(Clone, Copy)]
+pub struct Scopes<'a> {
+    pub outermost: &'a Scope<'a>,
+    /// Keys, at any depth, under which another scope holds.
+    pub under_key: &'a [(&'a str, &'a Scope<'a>)],
+}
+
+impl<'a> Scopes<'a> {
+    pub fn only(scope: &'a Scope<'a>) -> Self {
+        Self {
+            outermost: scope,
+            under_key: &[],
+        }
+    }
+
+    fn enter(mut self, key: &str) -> Self {
+        if let Some((_, scope)) = self.under_key.iter().find(|(known, _)| *known == key) {
+            self.outermost = scope;
+        }
+        self
+    }
+}
+
+pub fn decode<T: DeserializeOwned>(tree: &Value, scopes: Scopes) -> Checked<T> {
+    T::deserialize(Decoder(tree, scopes))
 }
 
 #[derive(Clone, Copy)]
-struct Decoder<'a>(&'a Value);
+struct Decoder<'a>(&'a Value, Scopes<'a>);
 
 impl Decoder<'_> {
     fn mismatch(self, expected: &str) -> Fault {
@@ -28,12 +59,17 @@ impl Decoder<'_> {
         Fault::invalid_type(found, &expected)
     }
 
-    fn not_a_number(self, expected: &str) -> Fault {
-        let mut fault = self.mismatch(expected);
-        if self.0.is_str() {
-            fault.cause += " (expressions are not supported in this version)";
+    fn amount(self, kind: Kind) -> Checked<Amount> {
+        match self.0 {
+            Value::Integer(number) => Ok(Amount::bare(*number as f64)),
+            Value::Float(number) if number.is_finite() => Ok(Amount::bare(*number)),
+            Value::Float(_) => Err(self.mismatch("a finite number")),
+            Value::String(text) => self.1.outermost.measure(text, kind).map_err(|problem| {
+                let (expected, text) = (kind.expected(), clip(text));
+                Fault::new(format!("expected {expected}, found {text:?}: {problem}"))
+            }),
+            _ => Err(self.mismatch(&kind.expected())),
         }
-        fault
     }
 }
 
@@ -47,10 +83,11 @@ impl<'de> de::Deserializer<'de> for Decoder<'de> {
             Value::Float(number) if number.is_finite() => visitor.visit_f64(*number),
             Value::Float(_) | Value::Datetime(_) => Err(self.mismatch("a finite number")),
             Value::Boolean(flag) => visitor.visit_bool(*flag),
-            Value::Array(items) => visitor.visit_seq(Items(items.iter().enumerate())),
+            Value::Array(items) => visitor.visit_seq(Items(items.iter().enumerate(), self.1)),
             Value::Table(table) => visitor.visit_map(Entries {
                 rest: table.iter(),
                 current: None,
+                scopes: self.1,
             }),
         }
     }
@@ -67,20 +104,47 @@ impl<'de> de::Deserializer<'de> for Decoder<'de> {
     }
 
     fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Checked<V::Value> {
-        match self.0 {
-            Value::Integer(_) | Value::Float(_) => self.deserialize_any(visitor),
-            _ => Err(self.not_a_number("a number")),
-        }
+        visitor.visit_f64(self.amount(Kind::Number)?.fixed)
     }
 
     fn deserialize_u64<V: Visitor<'de>>(self, visitor: V) -> Checked<V::Value> {
-        match *self.0 {
-            Value::Integer(number) if number >= 0 => visitor.visit_i64(number),
+        const EXPECTED: &str = "a positive whole number";
+        let number = match *self.0 {
+            Value::Integer(number) if number >= 0 => return visitor.visit_i64(number),
             // People write 1e3 for a count.
-            Value::Float(number) if number >= 0.0 && number.fract() == 0.0 => {
-                visitor.visit_u64(number as u64)
+            Value::Float(number) => number,
+            Value::String(_) => nearly_whole(self.amount(Kind::Number)?.fixed),
+            _ => return Err(self.mismatch(EXPECTED)),
+        };
+        if number >= 0.0 && number.fract() == 0.0 {
+            return visitor.visit_u64(number as u64);
+        }
+        let mut fault = self.mismatch(EXPECTED);
+        if self.0.is_str() {
+            fault.cause += &format!(", which is {number:?}");
+        }
+        Err(fault)
+    }
+
+    /// The types of `quantity` and `several` say by their names how they are to be read.
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        visitor: V,
+    ) -> Checked<V::Value> {
+        let number = |kind| self.amount(kind).map(|a| F64Deserializer::new(a.fixed));
+        match (name, self.0) {
+            ("Frequency", _) => visitor.visit_newtype_struct(number(Kind::Frequency)?),
+            ("Angle", _) => visitor.visit_newtype_struct(number(Kind::Angle)?),
+            ("LengthTerms", _) => {
+                let length = self.amount(Kind::Length)?;
+                let terms = [length.fixed, length.wavelengths].into_iter();
+                visitor.visit_newtype_struct(SeqDeserializer::new(terms))
             }
-            _ => Err(self.not_a_number("a positive whole number")),
+            (AUTO, Value::String(word)) if word == "auto" => visitor.visit_none(),
+            (AUTO, _) => visitor.visit_some(self),
+            (FORM, Value::Array(_) | Value::Table(_)) => self.deserialize_any(visitor),
+            _ => visitor.visit_newtype_struct(self),
         }
     }
 
@@ -120,7 +184,11 @@ impl<'de> de::Deserializer<'de> for Decoder<'de> {
     ) -> Checked<V::Value> {
         match self.0 {
             Value::Table(_) => self.deserialize_any(visitor),
-            _ => Err(self.mismatch("a table")),
+            _ => match (&visitor as &dyn de::Expected).to_string() {
+                // Unless a type says what it expects, serde gives its Rust name.
+                name if name.starts_with("struct ") => Err(self.mismatch("a table")),
+                expected => Err(self.mismatch(&expected)),
+            },
         }
     }
 
@@ -137,18 +205,22 @@ impl<'de> de::Deserializer<'de> for Decoder<'de> {
     }
 
     serde::forward_to_deserialize_any! {
-        i8 i16 i32 i64 u8 u16 u32 f32 char str bytes byte_buf unit unit_struct newtype_struct
-        tuple_struct map identifier ignored_any
+        i8 i16 i32 i64 u8 u16 u32 f32 char str bytes byte_buf unit unit_struct tuple_struct
+        map identifier ignored_any
     }
 }
 
-struct Items<'a>(std::iter::Enumerate<std::slice::Iter<'a, Value>>);
+struct Items<'a>(
+    std::iter::Enumerate<std::slice::Iter<'a, Value>>,
+    Scopes<'a>,
+);
 
 impl<'de> de::SeqAccess<'de> for Items<'de> {
     type Error = Fault;
 
     fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Checked<Option<S::Value>> {
-        let decode = |(index, item)| seed.deserialize(Decoder(item)).under(index);
+        let scopes = self.1;
+        let decode = |(index, item)| seed.deserialize(Decoder(item, scopes)).under(index);
         self.0.next().map(decode).transpose()
     }
 }
@@ -156,6 +228,7 @@ impl<'de> de::SeqAccess<'de> for Items<'de> {
 struct Entries<'a> {
     rest: toml::map::Iter<'a, String, Value>,
     current: Option<(&'a String, &'a Value)>,
+    scopes: Scopes<'a>,
 }
 
 impl<'de> de::MapAccess<'de> for Entries<'de> {
@@ -170,6 +243,7 @@ impl<'de> de::MapAccess<'de> for Entries<'de> {
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Checked<S::Value> {
         let (key, value) = self.current.ok_or_else(|| Fault::new("a key is missing"))?;
-        seed.deserialize(Decoder(value)).under(key)
+        seed.deserialize(Decoder(value, self.scopes.enter(key)))
+            .under(key)
     }
 }

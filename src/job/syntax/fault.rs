@@ -51,6 +51,12 @@ pub fn join(outer: &str, inner: &str) -> String {
     }
 }
 
+/// Whether `inner` is `outer` or a key below it.
+pub fn contains(outer: &str, inner: &str) -> bool {
+    let rest = inner.strip_prefix(outer);
+    rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+}
+
 /// The user's text, cut to fit a message.
 pub fn clip(text: &str) -> String {
     match text.char_indices().nth(100) {
@@ -59,9 +65,10 @@ pub fn clip(text: &str) -> String {
     }
 }
 
-fn nearest<'a>(word: &str, known: &[&'a str]) -> &'a str {
+/// The known word most like `word`, or nothing if none is known.
+pub fn nearest<'a>(word: &str, known: &[&'a str]) -> &'a str {
     let word = clip(word).to_lowercase();
-    let likeness = |other: &str| strsim::jaro_winkler(&word, other);
+    let likeness = |other: &str| strsim::jaro_winkler(&word, &other.to_lowercase());
     let known = known.iter().copied();
     known
         .max_by(|a, b| likeness(a).total_cmp(&likeness(b)))

@@ -8,7 +8,7 @@ pub mod several;
 pub mod source;
 pub mod write;
 
-pub use decode::decode;
+pub use decode::{Scopes, decode};
 
 /// Declares an enum that a job spells as one of a few words.
 macro_rules! choice {

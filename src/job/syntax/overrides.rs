@@ -1,4 +1,4 @@
-//! Applies `--set KEY=VALUE` to a TOML tree.
+//! Reads `--set KEY=VALUE`, and sets dotted keys in a TOML tree.
 
 use toml::{Table, Value};
 
@@ -8,20 +8,45 @@ use crate::error::{Error, Result};
 /// Deeper than any key of a job.
 const DEEPEST_KEY: usize = 8;
 
-/// Edits the tree, and returns the key that was set, with list items as indices.
-pub fn apply(tree: &mut Value, argument: &str) -> Result<String> {
-    let refuse = |cause: &str| Error::Input(format!("--set {}: {cause}", clip(argument)));
-    let (key, text) = argument
-        .split_once('=')
-        .ok_or_else(|| refuse("expected KEY=VALUE, as in solver.equation=efie"))?;
-    let segments: Vec<_> = key.split('.').map(str::trim).collect();
+/// One `--set` argument.
+pub struct Override {
+    pub key: String,
+    pub value: Value,
+}
+
+impl Override {
+    pub fn parse(argument: &str) -> Result<Self> {
+        let refuse = |cause: &str| refusal(argument, cause);
+        let (key, text) = argument
+            .split_once('=')
+            .ok_or_else(|| refuse("expected KEY=VALUE, as in solver.equation=efie"))?;
+        // `sweep."solver.cube"` is how the file spells it.
+        let key = match key.trim().strip_prefix("sweep.") {
+            Some(swept) => format!("sweep.{}", swept.trim().trim_matches(['"', '\''])),
+            None => key.to_owned(),
+        };
+        let key = dotted_key(&key).map_err(|cause| refuse(&cause))?;
+        match text.trim() {
+            "" => Err(refuse("the value is missing")),
+            text => Ok(Self {
+                key,
+                value: value(text),
+            }),
+        }
+    }
+}
+
+pub fn refusal(argument: &str, cause: &str) -> Error {
+    Error::Input(format!("--set {}: {cause}", clip(argument)))
+}
+
+/// The key without spaces about its dots.
+pub fn dotted_key(text: &str) -> std::result::Result<String, String> {
+    let segments: Vec<_> = text.split('.').map(str::trim).collect();
     if segments.contains(&"") || segments.len() > DEEPEST_KEY {
-        return Err(refuse("expected a dotted key, such as part.0.edge"));
+        return Err("expected a dotted key, such as part.0.edge".into());
     }
-    if text.trim().is_empty() {
-        return Err(refuse("the value is missing"));
-    }
-    set(tree, &segments, value(text.trim())).map_err(|cause| refuse(&cause))
+    Ok(segments.join("."))
 }
 
 /// A TOML value, or else plain text.
@@ -33,16 +58,49 @@ fn value(text: &str) -> Value {
         (Ok(value), _) => value,
         // The shell has eaten the quotes of ["1 GHz", "2 GHz"].
         (Err(_), Some(items)) if !items.contains(['[', '{']) => {
-            Value::Array(items.split(',').map(|item| value(item.trim())).collect())
+            let mut depth = 0;
+            // The comma of min(a, b) separates no items.
+            let is_separator = |c: char| {
+                depth += i32::from(c == '(') - i32::from(c == ')');
+                c == ',' && depth <= 0
+            };
+            Value::Array(
+                items
+                    .split(is_separator)
+                    .map(|item| value(item.trim()))
+                    .collect(),
+            )
         }
         (Err(_), _) => plain(),
     }
 }
 
-fn set(tree: &mut Value, segments: &[&str], value: Value) -> std::result::Result<String, String> {
+/// The key with list items as indices, as far as the tree has them.
+pub fn indexed(tree: &Value, dotted_key: &str) -> String {
+    let mut node = Some(tree);
+    let mut key = String::new();
+    for segment in dotted_key.split('.') {
+        let index = node.and_then(|node| find_item(node.as_array()?, segment));
+        (node, key) = match index {
+            Some(index) => (
+                node.and_then(|n| n.get(index)),
+                join(&key, &index.to_string()),
+            ),
+            None => (node.and_then(|n| n.get(segment)), join(&key, segment)),
+        };
+    }
+    key
+}
+
+/// Edits the tree, and returns the key that was set, with list items as indices.
+pub fn set(
+    tree: &mut Value,
+    dotted_key: &str,
+    value: Value,
+) -> std::result::Result<String, String> {
     let mut node = tree;
     let mut key = String::new();
-    for &segment in segments {
+    for segment in dotted_key.split('.') {
         node = match node {
             Value::Table(table) => {
                 let is_index = segment.parse::<usize>().is_ok();

@@ -4,9 +4,10 @@ use std::marker::PhantomData;
 
 use schemars::JsonSchema;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
-use serde::de::{self, IntoDeserializer, MapAccess, SeqAccess, Visitor};
+use serde::de::{MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
+use super::decode::FORM;
 use super::fault::{Checked, Fault};
 
 /// Picks a type by the form of the value, so that a fault is that type's own. (An untagged enum
@@ -65,7 +66,7 @@ impl<T: Copy + Into<f64>> Several<T> {
 }
 
 impl<T: Copy + Into<f64>> Range<T> {
-    fn expand(&self, limit: usize) -> Checked<(Vec<f64>, Option<String>)> {
+    pub fn expand(&self, limit: usize) -> Checked<(Vec<f64>, Option<String>)> {
         let (start, stop): (f64, f64) = (self.start.into(), self.stop.into());
         let (count, last) = match (self.step, self.count) {
             (Some(step), None) => count_steps(start, stop, step.into())?,
@@ -149,7 +150,7 @@ where
     T: Deserialize<'de>,
 {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(FormVisitor(PhantomData))
+        deserializer.deserialize_newtype_struct(FORM, FormVisitor(PhantomData))
     }
 }
 
@@ -167,16 +168,8 @@ where
         formatter.write_str("a number, text, a list or a table")
     }
 
-    fn visit_i64<E: de::Error>(self, number: i64) -> Result<Self::Value, E> {
-        S::deserialize(number.into_deserializer()).map(Form::Single)
-    }
-
-    fn visit_f64<E: de::Error>(self, number: f64) -> Result<Self::Value, E> {
-        S::deserialize(number.into_deserializer()).map(Form::Single)
-    }
-
-    fn visit_str<E: de::Error>(self, text: &str) -> Result<Self::Value, E> {
-        S::deserialize(text.into_deserializer()).map(Form::Single)
+    fn visit_newtype_struct<D: Deserializer<'de>>(self, one: D) -> Result<Self::Value, D::Error> {
+        S::deserialize(one).map(Form::Single)
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, items: A) -> Result<Self::Value, A::Error> {

@@ -7,18 +7,23 @@ use std::sync::Arc;
 use toml::Value;
 use toml::de::{DeTable, DeValue};
 
-use super::fault::{Fault, clip, join};
+use super::fault::{Fault, clip, contains, join};
 use crate::error::{Error, Result};
 
 /// A job's text and overrides. Keys are held with list items as indices: `part.0.edge`.
+/// Every case of a sweep has a copy, so what is large is shared.
 #[derive(Debug, Clone)]
 pub struct Source {
     file: String,
     text: Arc<str>,
+    /// The byte at which each line starts.
+    lines: Arc<[usize]>,
     /// The byte at which each key is written.
-    offsets: BTreeMap<String, usize>,
+    offsets: Arc<BTreeMap<String, usize>>,
     /// Key and whole argument, in the order applied.
-    overrides: Vec<(String, String)>,
+    overrides: Arc<Vec<(String, String)>>,
+    /// Each swept key, and the key under `sweep` that gives its values.
+    swept: Arc<[(String, String)]>,
     /// One for each `[[part]]` table.
     pub part_names: Vec<String>,
 }
@@ -26,11 +31,14 @@ pub struct Source {
 impl Source {
     /// The text as a TOML tree, and the places of its keys.
     pub fn parse(text: &str, path: &Path) -> Result<(Value, Self)> {
+        let after_breaks = text.match_indices('\n').map(|(offset, _)| offset + 1);
         let mut source = Self {
             file: path.display().to_string(),
             text: text.into(),
-            offsets: BTreeMap::new(),
-            overrides: Vec::new(),
+            lines: std::iter::once(0).chain(after_breaks).collect(),
+            offsets: Arc::default(),
+            overrides: Arc::default(),
+            swept: Arc::default(),
             part_names: Vec::new(),
         };
         let spanned = DeTable::parse(text).map_err(|error| source.syntax_error(&error))?;
@@ -40,7 +48,20 @@ impl Source {
     }
 
     pub fn record_override(&mut self, key: String, argument: &str) {
-        self.overrides.push((key, clip(argument)));
+        Arc::make_mut(&mut self.overrides).push((key, clip(argument)));
+    }
+
+    pub fn record_sweep(&mut self, swept: Vec<(String, String)>) {
+        self.swept = swept.into();
+    }
+
+    /// The byte at which the file has this key.
+    pub fn offset(&self, key: &str) -> Option<usize> {
+        self.offsets.get(key).copied()
+    }
+
+    pub fn is_written(&self, key: &str) -> bool {
+        self.offsets.contains_key(key)
     }
 
     pub fn place(&self, key: &str) -> String {
@@ -80,7 +101,7 @@ impl Source {
             if key.len() < 200 {
                 self.index(&key, inner);
             }
-            self.offsets.insert(key, offset);
+            Arc::make_mut(&mut self.offsets).insert(key, offset);
         };
         match value {
             DeValue::Table(table) => {
@@ -101,18 +122,23 @@ impl Source {
 
     /// The place in words, and its offset if it is in the text.
     fn locate(&self, key: &str) -> (String, Option<usize>) {
+        // A table that is not in the file may be there only for a swept key.
+        let gives =
+            |swept: &str| contains(swept, key) || (contains(key, swept) && !self.is_written(key));
+        let sweep = self.swept.iter().find(|(swept, _)| gives(swept));
+        let key = sweep.map_or(key, |(_, place)| place);
         let newest_first = || self.overrides.iter().rev();
         if let Some((_, argument)) = newest_first().find(|(set, _)| contains(set, key)) {
             return (format!("--set {argument}"), None);
         }
         let mut enclosing = std::iter::successors(Some(key), |key| Some(key.rsplit_once('.')?.0));
-        let offset = enclosing.find_map(|key| self.offsets.get(key).copied());
+        let offset = enclosing.find_map(|key| self.offset(key));
         let written = match offset {
             Some(offset) => format!("{}:{}", self.file, self.line_number(offset)),
             None => self.file.clone(),
         };
         match newest_first().find(|(set, _)| contains(key, set)) {
-            Some((_, argument)) if self.offsets.contains_key(key) => {
+            Some((_, argument)) if self.is_written(key) => {
                 (format!("{written} with --set {argument}"), offset)
             }
             Some((_, argument)) => (format!("--set {argument}"), None),
@@ -134,8 +160,7 @@ impl Source {
     }
 
     fn line_number(&self, offset: usize) -> usize {
-        let before = self.text.bytes().take(offset);
-        1 + before.filter(|&byte| byte == b'\n').count()
+        self.lines.partition_point(|&start| start <= offset)
     }
 
     fn excerpt(&self, offset: usize) -> String {
@@ -144,10 +169,4 @@ impl Source {
         let printable = clip(line.trim()).replace(char::is_control, " ");
         format!("\n{number:>5} | {printable}")
     }
-}
-
-/// Whether `inner` is `outer` or a key below it.
-fn contains(outer: &str, inner: &str) -> bool {
-    let rest = inner.strip_prefix(outer);
-    rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }

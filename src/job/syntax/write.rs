@@ -8,8 +8,8 @@ pub fn document(job: &Value) -> String {
     for (key, value) in job.as_object().into_iter().flatten() {
         match value {
             Value::Null => {}
-            // A range is a value of a top-level key, though it is spelled as a table.
-            Value::Object(table) if !table.contains_key("start") => {
+            // A range of frequencies is a value, though it is spelled as a table.
+            Value::Object(table) if key != "frequency" => {
                 tables += &section(&format!("[{key}]"), table);
             }
             Value::Array(items) if items.iter().all(Value::is_object) => {
@@ -43,6 +43,28 @@ fn section(header: &str, table: &Map<String, Value>) -> String {
 fn assignments(table: &Map<String, Value>) -> Vec<String> {
     let present = table.iter().filter(|(_, value)| !value.is_null());
     present
-        .map(|(key, value)| format!("{key} = {}", inline(value)))
+        .map(|(key, value)| format!("{} = {}", quoted_if_needed(key), inline(value)))
         .collect()
+}
+
+fn quoted_if_needed(key: &str) -> String {
+    let is_bare = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '-';
+    if !key.is_empty() && key.chars().all(is_bare) {
+        key.to_owned()
+    } else {
+        Value::from(key).to_string()
+    }
+}
+
+/// A value as written, in the form that this module writes. What JSON lacks becomes text.
+pub fn json(value: &toml::Value) -> Value {
+    match value {
+        toml::Value::String(text) => text.as_str().into(),
+        toml::Value::Integer(number) => (*number).into(),
+        toml::Value::Float(number) if number.is_finite() => (*number).into(),
+        toml::Value::Boolean(flag) => (*flag).into(),
+        toml::Value::Array(items) => items.iter().map(json).collect(),
+        toml::Value::Table(table) => table.iter().map(|(key, v)| (key, json(v))).collect(),
+        other => other.to_string().into(),
+    }
 }

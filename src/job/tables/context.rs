@@ -2,14 +2,44 @@
 
 use std::ops::RangeInclusive;
 
+use toml::Value;
+
+use crate::job::expression::{Scope, Wavelength};
 use crate::job::limits;
 use crate::job::syntax::fault::{Checked, Fault, Under, join};
 use crate::job::syntax::quantity::{Angle, Frequency, Length};
 use crate::job::syntax::several::Several;
+use crate::job::syntax::{Scopes, decode};
 use crate::math::{SPEED_OF_LIGHT, Vec3};
 
 /// Below this many hertz the unit was more likely forgotten than meant.
 const SUSPICIOUSLY_LOW: f64 = 1e3;
+
+const NO_DESIGN: &str = "`lambda` is ambiguous with several frequencies; give `design_frequency`";
+
+/// What `lambda` is in sizes, in `edge` and in `[solver]`. `scope` serves the frequencies.
+pub fn wavelengths(tree: &Value, scope: &Scope) -> Checked<[Wavelength; 3]> {
+    // The whole tree is left to say why, for the key may be misspelled or misplaced.
+    let Some(frequency) = tree.get("frequency") else {
+        return Ok([Err("`frequency` is missing"); 3]);
+    };
+    let scopes = Scopes::only(scope);
+    let frequency = decode(frequency, scopes).under("frequency")?;
+    let design = tree
+        .get("design_frequency")
+        .map(|hertz| decode(hertz, scopes));
+    let mut design = design.transpose().under("design_frequency")?;
+    let context = Context::new(&frequency, &mut design)?;
+    let solving = match context.frequencies[..] {
+        [_] => Ok(context.shortest_wavelength),
+        _ => Err(
+            "here `lambda` changes with the frequency being solved, so it can only be scaled \
+                  and added to a length",
+        ),
+    };
+    let design = context.design_wavelength.ok_or(NO_DESIGN);
+    Ok([design, Ok(context.shortest_wavelength), solving])
+}
 
 pub struct Context {
     /// Hz
@@ -56,9 +86,7 @@ impl Context {
         match (length, self.design_wavelength) {
             (Length::Metres(metres), _) => Ok(metres),
             (_, Some(wavelength)) => Ok(length.metres(wavelength)),
-            (_, None) => Err(Fault::new(
-                "`lambda` is ambiguous with several frequencies; give `design_frequency`",
-            )),
+            (_, None) => Err(Fault::new(NO_DESIGN)),
         }
     }
 
@@ -124,14 +152,4 @@ pub fn count_within(count: usize, least: usize, most: usize) -> Checked<usize> {
     }
     let cause = format!("must be from {least} to {most}, not {count}");
     Err(Fault::new(cause))
-}
-
-/// Sine and cosine of degrees, exact at quarter turns so that planes and poles stay on the axes.
-pub fn sin_cos_degrees(degrees: f64) -> (f64, f64) {
-    let (sin, cos) = degrees.to_radians().sin_cos();
-    if degrees % 90.0 == 0.0 {
-        (sin.round(), cos.round())
-    } else {
-        (sin, cos)
-    }
 }

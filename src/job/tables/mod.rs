@@ -11,12 +11,14 @@ mod part;
 mod placement;
 mod solver;
 mod unsupported;
+mod variables;
 
 use std::path::Path;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub use context::wavelengths;
 pub use unsupported::refuse_unsupported;
 #[cfg(test)]
 pub use unsupported::{KEYS as UNSUPPORTED_KEYS, SHAPES as UNSUPPORTED_SHAPES};
@@ -26,7 +28,6 @@ use super::syntax::fault::{Checked, Fault, Under};
 use super::syntax::quantity::Frequency;
 use super::syntax::several::Several;
 use super::syntax::source::Source;
-use super::syntax::write;
 use conditioning::ConditioningTable;
 use context::Context;
 use far_field::{BistaticTable, MonostaticTable};
@@ -45,6 +46,10 @@ pub struct JobFile {
     frequency: Several<Frequency>,
     /// Sets `lambda` in sizes and positions. Defaults to the job's frequency if it has only one.
     design_frequency: Option<Frequency>,
+    /// Named numbers for expressions.
+    #[serde(default, deserialize_with = "variables::skip")]
+    #[schemars(schema_with = "variables::parameters_schema")]
+    parameters: (),
     /// The surfaces.
     #[serde(default)]
     part: Vec<PartTable>,
@@ -62,10 +67,15 @@ pub struct JobFile {
     currents: Option<CurrentsTable>,
     /// Condition numbers against α.
     conditioning: Option<ConditioningTable>,
+    /// Solves the job once for each combination of the values of some keys.
+    #[serde(default, deserialize_with = "variables::skip")]
+    #[schemars(schema_with = "variables::sweep_schema")]
+    sweep: (),
 }
 
 impl JobFile {
-    pub fn resolve(mut self, path: &Path, mut source: Source) -> Checked<Job> {
+    /// The job, less its `filled_in`.
+    pub fn resolve(&mut self, path: &Path, mut source: Source) -> Checked<Job> {
         let mut context = Context::new(&self.frequency, &mut self.design_frequency)?;
         let folder = path.parent().unwrap_or(Path::new(""));
         source.part_names = part::name_all(&mut self.part).under("part")?;
@@ -100,7 +110,7 @@ impl JobFile {
             fields,
             currents,
             conditioning,
-            filled_in: write::document(&serde_json::to_value(&self).map_err(Fault::new)?),
+            filled_in: String::new(),
             warnings: context
                 .warnings
                 .iter()

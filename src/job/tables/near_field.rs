@@ -3,12 +3,12 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::context::{Context, count_within, degrees, sin_cos_degrees};
+use super::context::{Context, count_within, degrees};
 use super::far_field::{both_polarizations, grid, polarizations};
 use crate::job::limits::FIELD_POINTS;
 use crate::job::syntax::choice;
 use crate::job::syntax::fault::{Checked, Fault, Under, join};
-use crate::job::syntax::quantity::{Angle, Length};
+use crate::job::syntax::quantity::{Angle, Length, sin_cos_degrees};
 use crate::job::syntax::several::{Form, OneOrMore, Several, check_count};
 use crate::job::{Bistatic, Currents, Field, Illumination, Polarization};
 use crate::math::Vec3;

@@ -4,10 +4,10 @@ use glam::DMat3;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::context::{Context, count_within, sin_cos_degrees};
+use super::context::{Context, count_within};
 use crate::job::limits;
 use crate::job::syntax::fault::{Checked, Fault, Under};
-use crate::job::syntax::quantity::Length;
+use crate::job::syntax::quantity::{Length, sin_cos_degrees};
 use crate::job::syntax::several::{Form, OneOrMore, check_count};
 use crate::math::Vec3;
 

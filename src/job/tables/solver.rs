@@ -7,9 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use super::context::{Context, count_within, within};
 use crate::job::syntax::fault::{Checked, Fault, Under};
-use crate::job::syntax::quantity::{Auto, Length, Scalar};
+use crate::job::syntax::quantity::{Auto, Length};
 use crate::job::syntax::several::Form;
 use crate::job::{Equation, Krylov, Method, Preconditioner, Quadrature, Solver, limits};
+use crate::math::SPEED_OF_LIGHT;
 
 const TRIANGLE_RULES: [usize; 12] = [1, 3, 4, 6, 7, 12, 13, 16, 27, 48, 75, 108];
 
@@ -79,16 +80,17 @@ struct QuadratureTable {
     singular: Auto<Points>,
 }
 
-#[derive(Debug, Clone, Copy, Serialize)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[serde(try_from = "usize")]
 struct Points(usize);
 
-impl TryFrom<Scalar> for Points {
+impl TryFrom<usize> for Points {
     type Error = String;
 
-    fn try_from(scalar: Scalar) -> Result<Self, String> {
-        let is_given = |&points: &usize| matches!(scalar, Scalar::Number(n) if n == points as f64);
-        let points = TRIANGLE_RULES.into_iter().find(is_given).map(Self);
-        points.ok_or_else(|| scalar.refusal(&format!("\"auto\" or one of {TRIANGLE_RULES:?}")))
+    fn try_from(count: usize) -> Result<Self, String> {
+        let points = TRIANGLE_RULES.contains(&count).then_some(Self(count));
+        points
+            .ok_or_else(|| format!("expected \"auto\" or one of {TRIANGLE_RULES:?}, found {count}"))
     }
 }
 
@@ -105,8 +107,10 @@ impl JsonSchema for Points {
 impl SolverTable {
     pub fn resolve(&self, context: &mut Context) -> Checked<Solver> {
         if let Some(cube) = self.cube.0 {
-            let metres = cube.metres(context.shortest_wavelength);
-            within(metres, limits::MAGNITUDE, " m").under("cube")?;
+            for hertz in &context.frequencies {
+                let metres = cube.metres(SPEED_OF_LIGHT / hertz);
+                within(metres, limits::MAGNITUDE, " m").under("cube")?;
+            }
         }
         if self.tolerance <= 0.0 || self.tolerance >= 1.0 {
             let cause = format!("must be above 0 and below 1, not {:?}", self.tolerance);

@@ -9,8 +9,6 @@ pub const KEYS: &[(&str, &[&str])] = &[
     (
         "",
         &[
-            "parameters",
-            "sweep",
             "wire",
             "medium",
             "ground",

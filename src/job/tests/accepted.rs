@@ -178,7 +178,8 @@ fn likely_slips_are_warned_of() {
 fn the_reference_page_shows_valid_jobs() {
     let blocks = include_str!("../../../docs/job.md").split("```toml\n");
     for block in blocks.skip(1) {
-        let job = job(block.split("```").next().unwrap(), &[]).unwrap();
-        assert!(job.warnings.is_empty());
+        let text = block.split("```").next().unwrap();
+        let all = crate::job::parse_cases(text, Path::new("a.toml"), &[]).unwrap();
+        assert!(all.cases.iter().all(|case| case.job.warnings.is_empty()));
     }
 }

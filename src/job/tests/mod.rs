@@ -1,8 +1,10 @@
 //! Whole jobs, through `parse`.
 
 mod accepted;
+mod parameters;
 mod properties;
 mod refused;
+mod sweeps;
 
 use std::path::Path;
 

@@ -11,8 +11,9 @@ const KEYS: &str = "frequency frequency.start frequency.count design_frequency p
     bistatic.theta bistatic.from bistatic.polarization field.0.line.count field.1.plane.u.0
     field.2.sphere.radius field.2.sphere.phi currents";
 
-fn any_override() -> impl Strategy<Value = String> {
-    let words = "auto ogive theta {} [] true nan -inf [1,2] [[1,2]] 1979-05-27 'a\"b'";
+pub fn any_override() -> impl Strategy<Value = String> {
+    let words =
+        "auto lambda/7+1mm 2^3 ogive theta {} [] true nan -inf [1,2] [[1,2]] 1979-05-27 'a\"b'";
     let value = prop_oneof![
         any::<f64>().prop_map(|number| format!("{number:?}")),
         (-2..9_i32).prop_map(|number| number.to_string()),

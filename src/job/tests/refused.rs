@@ -47,14 +47,10 @@ fn a_job_needs_a_surface_and_an_output() {
 fn what_is_not_built_says_so() {
     for argument in [
         "wire=[{}]",
-        "sweep.x=[1]",
-        "parameters.h=1",
         "solver.wire_basis=pulse",
         "part.0.conductivity=5e7",
         "part.0.edge=1mm",
         "part.2.shape=disc",
-        "part.2.length=h + 2 mm",
-        "solver.alpha=a",
     ] {
         let message = refusal(EVERYTHING, &[argument]);
         assert!(message.starts_with(&format!("--set {argument}: ")));

@@ -1,0 +1,94 @@
+//! Turns the TOML tree of one case into a job.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use serde_json::Value as Json;
+use toml::Value;
+
+use super::Job;
+use super::expression::{Parameters, Scope, names_in};
+use super::syntax::fault::{Checked, Fault, Under, join, nearest};
+use super::syntax::source::Source;
+use super::syntax::{Scopes, decode, write};
+use super::tables::{JobFile, refuse_unsupported, wavelengths};
+
+/// The job, and the tree that its `filled_in` spells. The sweep itself uses the parameters
+/// `in_sweep`, so they are not idle.
+pub fn resolve(
+    tree: &Value,
+    path: &Path,
+    source: &Source,
+    in_sweep: &BTreeSet<String>,
+) -> Checked<(Job, Json)> {
+    refuse_unsupported(tree)?;
+    let parameters = Parameters::new(tree.get("parameters")).under("parameters")?;
+    let no_lambda = Scope::new(&parameters, Err("a frequency cannot depend on `lambda`"));
+    let [design, highest, solving] =
+        wavelengths(tree, &no_lambda)?.map(|wavelength| Scope::new(&parameters, wavelength));
+    let scopes = Scopes {
+        outermost: &design,
+        under_key: &[
+            ("frequency", &no_lambda),
+            ("design_frequency", &no_lambda),
+            ("edge", &highest),
+            ("cells", &highest),
+            ("solver", &solving),
+        ],
+    };
+    let mut file: JobFile = decode(tree, scopes)?;
+    let mut job = file.resolve(path, source.clone())?;
+
+    let mut filled = serde_json::to_value(&file).map_err(Fault::new)?;
+    if let Some(Value::Table(table)) = tree.get("parameters") {
+        let scopes = [&no_lambda, &design, &highest, &solving];
+        let is_idle = |name: &&String| {
+            !in_sweep.contains(*name) && !scopes.iter().any(|scope| scope.has_used(name))
+        };
+        for name in table.keys().filter(is_idle) {
+            job.warnings.push(idle_parameter(name, table, source)?);
+        }
+        restore_expressions(&mut filled, tree, table);
+        filled["parameters"] = write::json(&tree["parameters"]);
+    }
+    job.filled_in = write::document(&filled);
+    Ok((job, filled))
+}
+
+/// A warning; or an error if only `--set` or `[sweep]` gave the name, which is then a slip.
+fn idle_parameter(name: &str, table: &toml::Table, source: &Source) -> Checked<String> {
+    let key = join("parameters", name);
+    if source.is_written(&key) {
+        return Ok(source.describe(&Fault::at(&key, "no expression uses it")));
+    }
+    let others = table.keys().map(String::as_str);
+    let others: Vec<_> = others.filter(|&other| other != name).collect();
+    let cause = match nearest(name, &others) {
+        "" => "the job neither has nor uses this parameter".into(),
+        other => format!("the job neither has nor uses this parameter; the nearest is `{other}`"),
+    };
+    Err(Fault::at(&key, cause))
+}
+
+/// Puts back the text that names a parameter, so that the filled-in job still follows it.
+fn restore_expressions(filled: &mut Json, written: &Value, parameters: &toml::Table) {
+    match (filled, written) {
+        (Json::Object(filled), _) => {
+            for (key, inner) in filled {
+                if let Some(written) = written.get(key) {
+                    restore_expressions(inner, written, parameters);
+                }
+            }
+        }
+        (Json::Array(filled), Value::Array(written)) => {
+            for (inner, written) in filled.iter_mut().zip(written) {
+                restore_expressions(inner, written, parameters);
+            }
+        }
+        (filled, _) => {
+            if names_in(written).iter().any(|n| parameters.contains_key(n)) {
+                *filled = write::json(written);
+            }
+        }
+    }
+}

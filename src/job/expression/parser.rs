@@ -1,0 +1,216 @@
+//! Turns text into steps for a stack machine.
+//!
+//! ```text
+//! sum     = product { (+ | -) product }
+//! product = measure { (* | /) measure }
+//! measure = signed [ unit ]
+//! signed  = (+ | -) signed | atom [ ^ signed ]
+//! atom    = number | name | name ( sum { , sum } ) | ( sum )
+//! ```
+
+use super::functions::Function;
+use super::{Evaluated, Kind, Problem};
+use crate::job::limits;
+use crate::job::syntax::fault::{clip, nearest};
+use crate::job::syntax::quantity::WAVELENGTH_UNITS;
+
+/// Each takes its operands from the stack and leaves one result.
+#[derive(Debug, Clone)]
+pub enum Step {
+    Number(f64),
+    Name(String),
+    Unit(&'static str),
+    Negate,
+    Add,
+    Multiply,
+    Divide,
+    Raise,
+    /// With the number of arguments.
+    Call(Function, usize),
+}
+
+pub fn parse(text: &str) -> Evaluated<Vec<Step>> {
+    let most = limits::EXPRESSION_BYTES;
+    if text.len() > most {
+        return Err(format!("an expression may hold at most {most} bytes").into());
+    }
+    let mut parser = Parser {
+        rest: text.trim(),
+        depth: 0,
+        steps: Vec::new(),
+    };
+    parser.sum()?;
+    match parser.rest {
+        "" => Ok(parser.steps),
+        _ => Err(parser.expected("an operator")),
+    }
+}
+
+/// The names of parameters and constants among the steps.
+pub fn names(steps: &[Step]) -> impl Iterator<Item = &str> {
+    steps.iter().filter_map(|step| match step {
+        Step::Name(name) => Some(name.as_str()),
+        _ => None,
+    })
+}
+
+/// The name with which the text starts, or else nothing.
+pub fn leading_name(text: &str) -> &str {
+    let is_letter = |c: char| c.is_alphabetic() || c == '_';
+    let after = text.trim_start_matches(|c: char| is_letter(c) || c.is_ascii_digit());
+    if text.starts_with(is_letter) {
+        &text[..text.len() - after.len()]
+    } else {
+        ""
+    }
+}
+
+struct Parser<'a> {
+    /// Never starts with a space.
+    rest: &'a str,
+    depth: usize,
+    steps: Vec<Step>,
+}
+
+impl<'a> Parser<'a> {
+    fn take(&mut self, bytes: usize) -> &'a str {
+        let (taken, rest) = self.rest.split_at(bytes);
+        self.rest = rest.trim_start();
+        taken
+    }
+
+    fn accept(&mut self, symbol: &str) -> bool {
+        let is_next = self.rest.starts_with(symbol);
+        if is_next {
+            self.take(symbol.len());
+        }
+        is_next
+    }
+
+    fn expected(&self, what: &str) -> Problem {
+        match self.rest {
+            "" => format!("{what} is missing at the end").into(),
+            rest => format!("{what} is missing before {:?}", clip(rest)).into(),
+        }
+    }
+
+    fn sum(&mut self) -> Evaluated<()> {
+        self.product()?;
+        // A minus is left to be the sign of its term.
+        while self.accept("+") || self.rest.starts_with('-') {
+            self.product()?;
+            self.steps.push(Step::Add);
+        }
+        Ok(())
+    }
+
+    fn product(&mut self) -> Evaluated<()> {
+        self.measure()?;
+        loop {
+            let step = if self.accept("*") {
+                Step::Multiply
+            } else if self.accept("/") {
+                Step::Divide
+            } else {
+                return Ok(());
+            };
+            self.measure()?;
+            self.steps.push(step);
+        }
+    }
+
+    fn measure(&mut self) -> Evaluated<()> {
+        self.signed()?;
+        let word = if self.accept("°") {
+            "°"
+        } else {
+            self.take(leading_name(self.rest).len())
+        };
+        if !word.is_empty() {
+            self.steps.push(Step::Unit(unit(word)?));
+        }
+        Ok(())
+    }
+
+    /// Every recursion passes through here.
+    fn signed(&mut self) -> Evaluated<()> {
+        let most = limits::EXPRESSION_DEPTH;
+        if self.depth == most {
+            return Err(format!("an expression may nest at most {most} deep").into());
+        }
+        self.depth += 1;
+        if self.accept("-") {
+            self.signed()?;
+            self.steps.push(Step::Negate);
+        } else if self.accept("+") {
+            self.signed()?;
+        } else {
+            self.atom()?;
+            if self.accept("^") || self.accept("**") {
+                self.signed()?;
+                self.steps.push(Step::Raise);
+            }
+        }
+        self.depth -= 1;
+        Ok(())
+    }
+
+    fn atom(&mut self) -> Evaluated<()> {
+        let name = self.take(leading_name(self.rest).len());
+        match (name, self.accept("(")) {
+            ("", false) => self.number()?,
+            (_, false) => self.steps.push(Step::Name(name.into())),
+            ("", true) => {
+                self.sum()?;
+                self.close()?;
+            }
+            (_, true) => {
+                let mut count = 0;
+                while count == 0 || self.accept(",") {
+                    self.sum()?;
+                    count += 1;
+                }
+                self.close()?;
+                let function = Function::named(name, count)?;
+                self.steps.push(Step::Call(function, count));
+            }
+        }
+        Ok(())
+    }
+
+    fn close(&mut self) -> Evaluated<()> {
+        if self.accept(")") {
+            Ok(())
+        } else {
+            Err(self.expected("`)`"))
+        }
+    }
+
+    fn number(&mut self) -> Evaluated<()> {
+        let is_digit = |c: char| c.is_ascii_digit();
+        let mut after = self.rest.trim_start_matches(|c| is_digit(c) || c == '.');
+        if let Some(exponent) = after.strip_prefix(['e', 'E']) {
+            let digits = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
+            if digits.starts_with(is_digit) {
+                after = digits.trim_start_matches(is_digit);
+            }
+        }
+        let text = &self.rest[..self.rest.len() - after.len()];
+        let number = text.parse().map_err(|_| self.expected("a number"))?;
+        self.take(text.len());
+        self.steps.push(Step::Number(number));
+        Ok(())
+    }
+}
+
+/// The known spelling of a unit, in any case.
+fn unit(word: &str) -> Evaluated<&'static str> {
+    let units = Kind::ALL.into_iter().flat_map(Kind::units);
+    let spellings = units.chain(WAVELENGTH_UNITS).flat_map(|unit| unit.0);
+    let known: Vec<_> = spellings.copied().collect();
+    let found = known.iter().find(|name| name.eq_ignore_ascii_case(word));
+    found.copied().ok_or_else(|| {
+        let (nearest, word) = (nearest(word, &known), clip(word));
+        format!("unknown unit `{word}`; the nearest is `{nearest}`, and a product needs `*`").into()
+    })
+}

@@ -1,0 +1,68 @@
+//! Writes a swept job whole. A default that differs between cases, such as `design_frequency`
+//! under a swept `frequency`, must stay out of it.
+
+use serde_json::Value as Json;
+
+use super::axes::Axis;
+use crate::job::syntax::write;
+
+/// What the filled-in trees of all cases so far agree on; the rest is null.
+#[derive(Default)]
+pub struct Shared(Option<Json>);
+
+impl Shared {
+    pub fn include(&mut self, case: Json) {
+        match &mut self.0 {
+            Some(shared) => intersect(shared, &case),
+            None => self.0 = Some(case),
+        }
+    }
+
+    /// The job as written, over the shared defaults, and then its sweep.
+    pub fn document(self, written: &toml::Value, axes: &[Axis]) -> String {
+        let mut job = self.0.unwrap_or_default();
+        overlay(&mut job, write::json(written));
+        let entry = |axis: &Axis| (axis.key.clone(), write::json(&axis.values));
+        job["sweep"] = Json::Object(axes.iter().map(entry).collect());
+        write::document(&job)
+    }
+}
+
+fn are_matching_tables(a: &[Json], b: &[Json]) -> bool {
+    a.len() == b.len() && a.iter().chain(b).all(Json::is_object)
+}
+
+fn intersect(shared: &mut Json, case: &Json) {
+    match (shared, case) {
+        (Json::Object(shared), Json::Object(_)) => {
+            for (key, inner) in shared {
+                intersect(inner, &case[key]);
+            }
+        }
+        (Json::Array(shared), Json::Array(case)) if are_matching_tables(shared, case) => {
+            for (inner, case) in shared.iter_mut().zip(case) {
+                intersect(inner, case);
+            }
+        }
+        (shared, _) if shared != case => *shared = Json::Null,
+        _ => {}
+    }
+}
+
+fn overlay(defaults: &mut Json, written: Json) {
+    match (defaults, written) {
+        (Json::Object(defaults), Json::Object(written)) => {
+            for (key, inner) in written {
+                overlay(defaults.entry(key).or_insert(Json::Null), inner);
+            }
+        }
+        (Json::Array(defaults), Json::Array(written))
+            if are_matching_tables(defaults, &written) =>
+        {
+            for (inner, written) in defaults.iter_mut().zip(written) {
+                overlay(inner, written);
+            }
+        }
+        (defaults, written) => *defaults = written,
+    }
+}

@@ -1,0 +1,250 @@
+//! `[sweep]`: one job for each combination of the values of some keys.
+
+mod axes;
+mod filled_in;
+mod range;
+
+use std::collections::BTreeSet;
+use std::fmt;
+use std::path::Path;
+
+use toml::Value;
+
+use super::expression::names_in;
+use super::syntax::fault::{Checked, Fault, Under, clip, join};
+use super::syntax::overrides::{self, Override};
+use super::syntax::several::check_count;
+use super::syntax::source::Source;
+use super::{Job, case, limits};
+use crate::error::{Error, Result};
+use axes::Axis;
+
+/// Every case of a job file, checked.
+#[derive(Debug, Clone)]
+pub struct Cases {
+    /// The whole job with its `[sweep]`, and every default that the cases share. It parses back to
+    /// the same cases.
+    pub filled_in: String,
+    pub is_swept: bool,
+    /// The last key fastest; never empty.
+    pub cases: Vec<Case>,
+}
+
+/// One combination of the swept values.
+#[derive(Debug, Clone)]
+pub struct Case {
+    /// Its `filled_in` is this case alone, without `[sweep]`.
+    pub job: Job,
+    /// Each dotted key as written, and its value here.
+    pub values: Vec<(String, Swept)>,
+}
+
+/// The value of a swept key: a TOML number, or else text without its quotes.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Swept {
+    Number(f64),
+    Text(String),
+}
+
+impl From<&Value> for Swept {
+    fn from(value: &Value) -> Self {
+        match value {
+            Value::Integer(number) => Self::Number(*number as f64),
+            Value::Float(number) => Self::Number(*number),
+            Value::String(text) => Self::Text(text.clone()),
+            other => Self::Text(other.to_string()),
+        }
+    }
+}
+
+impl fmt::Display for Swept {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Number(number) => match number.abs() {
+                0.0 | 1e-4..1e15 => number.fmt(formatter),
+                _ => fmt::LowerExp::fmt(number, formatter),
+            },
+            Self::Text(text) => formatter.pad(text),
+        }
+    }
+}
+
+/// Checks every case of a job's text under `--set KEY=VALUE` overrides. Without a sweep there is
+/// one case, with no values. Opens no file: `path` serves messages and relative mesh paths.
+pub fn parse_cases(text: &str, path: &Path, overrides: &[String]) -> Result<Cases> {
+    let (mut tree, mut source) = Source::parse(text, path)?;
+    let mut axes = axes::take(&mut tree, &source).map_err(|fault| source.error(&fault))?;
+    for argument in overrides {
+        let key = axes::apply(Override::parse(argument)?, &mut axes, &mut tree);
+        let key = key.map_err(|cause| overrides::refusal(argument, &cause))?;
+        source.record_override(key, argument);
+    }
+    if axes.is_empty() {
+        let resolved = case::resolve(&tree, path, &source, &BTreeSet::new());
+        let (job, _) = resolved.map_err(|fault| source.error(&fault))?;
+        let values = Vec::new();
+        return Ok(Cases {
+            filled_in: job.filled_in.clone(),
+            is_swept: false,
+            cases: vec![Case { job, values }],
+        });
+    }
+    let grid = Grid::new(&axes, &tree).map_err(|fault| source.error(&fault))?;
+    let places = grid.columns.iter().map(|c| (c.target.clone(), c.place()));
+    source.record_sweep(places.collect());
+
+    let mut cases = Vec::with_capacity(grid.count);
+    let mut shared = filled_in::Shared::default();
+    let mut bytes = 0;
+    for index in 0..grid.count {
+        let (case, filled) = grid.case(index, &tree, path, &source)?;
+        bytes += footprint(&case);
+        if bytes > limits::SWEEP_MEMORY {
+            return Err(source.error(&too_large(grid.count)));
+        }
+        shared.include(filled);
+        cases.push(case);
+    }
+    Ok(Cases {
+        filled_in: shared.document(&tree, &axes),
+        is_swept: true,
+        cases,
+    })
+}
+
+/// One swept key, expanded.
+struct Column {
+    /// As written.
+    key: String,
+    /// With list items as indices.
+    target: String,
+    values: Vec<Value>,
+}
+
+impl Column {
+    fn place(&self) -> String {
+        join("sweep", &self.key)
+    }
+}
+
+/// Every combination of the columns' values.
+struct Grid {
+    columns: Vec<Column>,
+    count: usize,
+    /// The names that the sweep's own expressions use.
+    names: BTreeSet<String>,
+    warnings: Vec<Fault>,
+}
+
+impl Grid {
+    fn new(axes: &[Axis], tree: &Value) -> Checked<Self> {
+        let mut columns: Vec<Column> = Vec::new();
+        let mut warnings = Vec::new();
+        for axis in axes {
+            let place = join("sweep", &axis.key);
+            let target = overrides::indexed(tree, &axis.key);
+            let overlaps = |earlier: &&Column| axes::overlap(&earlier.target, &target);
+            if let Some(earlier) = columns.iter().find(overlaps) {
+                let cause = format!("is already swept by `{}`", clip(&earlier.key));
+                return Err(Fault::at(&place, cause));
+            }
+            let (values, warning) = match &axis.values {
+                Value::Array(values) => (values.clone(), None),
+                Value::Table(_) => range::expand(&axis.values, tree, axes).under(&place)?,
+                one => (vec![one.clone()], None),
+            };
+            check_count(values.len() as f64, limits::CASES, "cases").under(&place)?;
+            warnings.extend(warning.map(|cause| Fault::at(&place, cause)));
+            columns.push(Column {
+                key: axis.key.clone(),
+                target,
+                values,
+            });
+        }
+        let count = columns.iter().map(|c| c.values.len() as f64).product();
+        let count = check_count(count, limits::CASES, "cases").under("sweep")?;
+        // Each case reads the whole tree anew.
+        let mean = |c: &Column| c.values.iter().map(weight).sum::<usize>() / c.values.len();
+        let each = weight(tree) + columns.iter().map(mean).sum::<usize>();
+        if count.saturating_mul(each) > limits::SWEEP_TEXT {
+            return Err(too_large(count));
+        }
+        Ok(Self {
+            columns,
+            count,
+            names: axes
+                .iter()
+                .flat_map(|axis| names_in(&axis.values))
+                .collect(),
+            warnings,
+        })
+    }
+
+    fn case(
+        &self,
+        index: usize,
+        tree: &Value,
+        path: &Path,
+        source: &Source,
+    ) -> Result<(Case, serde_json::Value)> {
+        let mut tree = tree.clone();
+        let mut values = Vec::new();
+        let mut stride = self.count;
+        for column in &self.columns {
+            stride /= column.values.len();
+            let value = &column.values[index / stride % column.values.len()];
+            overrides::set(&mut tree, &column.target, value.clone())
+                .map_err(|cause| source.error(&Fault::at(&column.place(), cause)))?;
+            values.push((column.key.clone(), Swept::from(value)));
+        }
+        let resolved = case::resolve(&tree, path, source, &self.names);
+        let (mut job, filled) = resolved.map_err(|fault| {
+            let show = |(key, value): &(String, Swept)| clip(&format!("{key} = {value}"));
+            let values = values.iter().map(show).collect::<Vec<_>>().join(", ");
+            let (error, place) = (source.error(&fault), source.place(&self.columns[0].place()));
+            Error::Input(format!(
+                "{error}\nin case {index} of the sweep at {place}: {values}"
+            ))
+        })?;
+        let warnings = self.warnings.iter().map(|fault| source.describe(fault));
+        job.warnings.extend(warnings);
+        Ok((Case { job, values }, filled))
+    }
+}
+
+fn too_large(count: usize) -> Fault {
+    let cause = format!(
+        "{count} cases of a job this large are past the limit; sweep fewer values at a time, or \
+         ask for fewer points, angles or parts"
+    );
+    Fault::at("sweep", cause)
+}
+
+/// Roughly the bytes of a value as text.
+fn weight(value: &Value) -> usize {
+    4 + match value {
+        Value::String(text) => text.len(),
+        Value::Array(items) => items.iter().map(weight).sum(),
+        Value::Table(table) => table.iter().map(|(key, v)| key.len() + weight(v)).sum(),
+        _ => 0,
+    }
+}
+
+/// The bytes of all in a case that a job can make large.
+fn footprint(Case { job, .. }: &Case) -> usize {
+    let axes = job.monostatic.iter().flat_map(|t| [&t.theta, &t.phi]);
+    let axes = axes.chain(job.bistatic.iter().flat_map(|t| [&t.theta, &t.phi]));
+    let numbers = axes.chain([&job.frequencies]).map(|v| size_of_val(&v[..]));
+    let fields = job.fields.iter().map(|field| {
+        size_of_val(&field.points[..]) + field.angles.as_deref().map_or(0, size_of_val)
+    });
+    let parts = job.parts.iter().map(|part| {
+        let path = match &part.geometry {
+            super::Geometry::File { path } => path.as_os_str().len(),
+            super::Geometry::Shape { .. } => 0,
+        };
+        size_of_val(part) + part.name.len() + path
+    });
+    let texts = job.warnings.iter().chain([&job.filled_in]).map(String::len);
+    numbers.chain(fields).chain(parts).chain(texts).sum()
+}
