@@ -48,12 +48,12 @@ impl Rwg {
             .sqrt()
     }
 
-    /// The functions as pieces, with α = `closed_alpha` on closed bodies and 1 on open ones.
+    /// The functions as pieces, with the α that `alpha` gives for a triangle of the mesh.
     pub fn basis(
         functions: impl Iterator<Item = Self>,
         mesh: &Mesh,
         wavenumber: f64,
-        closed_alpha: f64,
+        alpha: impl Fn(usize) -> f64,
     ) -> Basis {
         let mut basis = Basis::default();
         let mut numbering = Numbering::new(mesh.triangles.len());
@@ -73,13 +73,7 @@ impl Rwg {
                 });
             }
             basis.ends.push(basis.pieces.len() as u32);
-            basis
-                .alpha
-                .push(if mesh.closed[sides[0].triangle as usize] {
-                    closed_alpha
-                } else {
-                    1.0
-                });
+            basis.alpha.push(alpha(sides[0].triangle as usize));
         }
         let triangle = |&id: &u32| Triangle {
             corners: mesh.triangles[id as usize].map(|v| mesh.vertices[v as usize] * wavenumber),

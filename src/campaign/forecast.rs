@@ -1,20 +1,23 @@
 //! What a job would take, found without solving it.
 
+use std::collections::HashSet;
 use std::f64::consts::TAU;
 
 use serde::Serialize;
 
-use super::Prepared;
+use super::case::Prepared;
+use super::in_case;
 use crate::cluster::Machine;
 use crate::cluster::resources::format_bytes;
 use crate::error::Result;
-use crate::job::Job;
+use crate::job::{Cases, Job};
+use crate::system::Blueprint;
 
 /// A band is forecast from this many of its frequencies.
 const SAMPLED_FREQUENCIES: usize = 5;
 
-/// The method and the mesh density are those of the highest frequency.
-#[derive(Serialize)]
+/// The mesh and the method are those of the largest case, at its highest frequency.
+#[derive(Default, Serialize)]
 pub struct Forecast {
     pub triangles: usize,
     pub unknowns: usize,
@@ -23,12 +26,16 @@ pub struct Forecast {
     /// In metres.
     pub mean_edge: f64,
     pub edges_per_wavelength: f64,
+    pub cases: usize,
     pub frequencies: usize,
     /// At each frequency.
     pub right_hand_sides: usize,
     pub method: &'static str,
     pub equation: &'static str,
     pub preconditioner: &'static str,
+    /// Of a conditioning study: full or extremes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub spectrum: Option<&'static str>,
     pub ranks: usize,
     pub threads_per_rank: usize,
     /// Of the largest rank.
@@ -39,54 +46,71 @@ pub struct Forecast {
 }
 
 impl Forecast {
-    pub fn new(job: &Job, ranks: usize) -> Result<Self> {
+    pub fn new(cases: &Cases, ranks: usize) -> Result<Self> {
         let machine = Machine::imagine(ranks);
-        let prepared = Prepared::new(job, &machine)?;
-        let frequencies = spread(&job.frequencies, SAMPLED_FREQUENCIES);
-        let (mut largest, mut total, mut seconds) = (0.0_f64, 0.0_f64, 0.0);
-        let (mut warnings, mut choices) = (prepared.warnings.clone(), Vec::new());
-        for &frequency in &frequencies {
-            let blueprint = prepared.blueprint(job, frequency, &machine)?;
-            largest = blueprint
-                .estimate
-                .bytes
-                .iter()
-                .copied()
-                .fold(largest, f64::max);
-            total = total.max(blueprint.estimate.bytes.iter().sum());
-            seconds += blueprint.estimate.seconds * job.frequencies.len() as f64
-                / frequencies.len() as f64;
-            warnings.extend(blueprint.warnings);
-            choices.push(blueprint.choices);
+        let of_case = |index: usize| Self::of_case(&cases.cases[index].job, &machine).map_err(|error| in_case(&cases.cases[index], error));
+        let mut forecast = of_case(0)?;
+        for index in 1..cases.cases.len() {
+            forecast = forecast.join(of_case(index)?);
         }
-        warnings.dedup();
-        if total > machine.root_memory() {
-            let (need, free) = (
-                format_bytes(total as u64),
-                format_bytes(machine.root_memory() as u64),
-            );
-            warnings.push(format!("the ranks need {need} together and this node has {free} free, so they need several nodes"));
+        if forecast.memory_bytes as f64 > machine.root_memory() {
+            let (need, free) = (format_bytes(forecast.memory_bytes), format_bytes(machine.root_memory() as u64));
+            forecast.warnings.push(format!("the ranks need {need} together and this node has {free} free, so they need several nodes"));
         }
-        let (model, highest) = (&prepared.model, choices[choices.len() - 1]);
-        Ok(Self {
+        let mut seen = HashSet::new();
+        forecast.warnings.retain(|warning| seen.insert(warning.clone()));
+        Ok(forecast)
+    }
+
+    fn join(self, other: Self) -> Self {
+        Self {
+            cases: self.cases + other.cases,
+            memory_bytes_per_rank: self.memory_bytes_per_rank.max(other.memory_bytes_per_rank),
+            memory_bytes: self.memory_bytes.max(other.memory_bytes),
+            seconds: self.seconds + other.seconds,
+            warnings: [&self.warnings[..], &other.warnings[..]].concat(),
+            ..if other.unknowns > self.unknowns { other } else { self }
+        }
+    }
+
+    fn of_case(job: &Job, machine: &Machine) -> Result<Self> {
+        let prepared = Prepared::new(job, machine)?;
+        let model = &prepared.model;
+        let mut forecast = Self {
             triangles: model.mesh.triangles.len(),
-            unknowns: highest.unknowns,
+            unknowns: model.functions.len(),
             closed_bodies: model.mesh.closed_bodies,
             open_bodies: model.mesh.open_bodies,
             mean_edge: model.mean_edge,
-            edges_per_wavelength: TAU / highest.mean_edge,
+            cases: 1,
             frequencies: job.frequencies.len(),
-            right_hand_sides: prepared.demand.right_sides,
-            method: highest.method.name(),
-            equation: highest.equation(),
-            preconditioner: highest.preconditioner.name(),
-            ranks,
+            right_hand_sides: prepared.demand.right_sides + job.conditioning.as_ref().map_or(0, |table| table.alpha.len()),
+            ranks: machine.ranks(),
             threads_per_rank: machine.threads,
-            memory_bytes_per_rank: largest as u64,
-            memory_bytes: total as u64,
-            seconds,
-            warnings,
-        })
+            warnings: prepared.warnings.clone(),
+            ..Self::default()
+        };
+        let sampled = spread(&job.frequencies, SAMPLED_FREQUENCIES);
+        for &frequency in &sampled {
+            let plans = prepared.plans(job, frequency, machine)?;
+            plans.blueprints().for_each(|blueprint| forecast.add(blueprint, job.frequencies.len() as f64 / sampled.len() as f64));
+            forecast.spectrum = plans.conditioning.map(|plan| if plan.workers > 0 { "full" } else { "extremes" });
+            if plans.waves.is_none() {
+                (forecast.equation, forecast.preconditioner) = ("cfie", job.solver.preconditioner.name());
+            }
+        }
+        Ok(forecast)
+    }
+
+    /// Takes in a blueprint that stands for so many frequencies.
+    fn add(&mut self, blueprint: &Blueprint, frequencies: f64) {
+        let (bytes, choices) = (&blueprint.estimate.bytes, &blueprint.choices);
+        self.memory_bytes_per_rank = bytes.iter().map(|&bytes| bytes as u64).fold(self.memory_bytes_per_rank, u64::max);
+        self.memory_bytes = self.memory_bytes.max(bytes.iter().sum::<f64>() as u64);
+        self.seconds += blueprint.estimate.seconds * frequencies;
+        self.warnings.extend(blueprint.warnings.iter().cloned());
+        self.edges_per_wavelength = TAU / choices.mean_edge;
+        (self.method, self.equation, self.preconditioner) = (choices.method.name(), choices.weights.equation(), choices.preconditioner.name());
     }
 }
 

@@ -73,12 +73,12 @@ fn alone(arguments: clap::error::Result<Arguments>) -> u8 {
 }
 
 fn check(arguments: &JobArguments, ranks: usize, json: bool) -> Result<String> {
-    let job = job::parse(
+    let cases = job::parse_cases(
         &job::read_text(&arguments.job)?,
         &arguments.job,
         &arguments.overrides,
     )?;
-    let forecast = Forecast::new(&job, ranks)?;
+    let forecast = Forecast::new(&cases, ranks)?;
     let progress = Progress::new(true, true);
     forecast
         .warnings
@@ -107,7 +107,7 @@ fn solve(world: &Cluster, run: &Run) -> Result<u8> {
         overrides,
     } = &run.job;
     let text = world.on_root(|| job::read_text(path))?.unwrap_or_default();
-    let job = world.agree(job::parse(&world.broadcast_text(0, &text), path, overrides))?;
+    let cases = world.agree(job::parse_cases(&world.broadcast_text(0, &text), path, overrides))?;
     let (machine, idle_cores) = Machine::survey(world, run.threads.map(|threads| threads as usize));
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(machine.threads)
@@ -124,11 +124,11 @@ fn solve(world: &Cluster, run: &Run) -> Result<u8> {
         .output
         .clone()
         .unwrap_or_else(|| job::default_result_name(path, overrides));
-    let outcome = campaign::run(world, &machine, &job, &output, &monitor);
+    let outcome = campaign::run(world, &machine, &cases, &output, &monitor);
     progress.finish();
-    let (converged, outcome) = outcome?;
-    if let Some(outcome) = outcome.filter(|_| !run.quiet) {
-        print(&summary::of_run(&outcome, &output, machine.threads))?;
+    let (converged, finished) = outcome?;
+    if world.is_root() && !run.quiet {
+        print(&summary::of_run(&finished, &output, machine.threads))?;
     }
     Ok(if converged { DONE } else { NOT_CONVERGED })
 }

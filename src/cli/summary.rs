@@ -4,15 +4,16 @@ use std::f64::consts::PI;
 use std::path::Path;
 
 use super::progress::format_seconds;
-use crate::campaign::{Forecast, Outcome};
+use crate::campaign::Forecast;
 use crate::cluster::resources::format_bytes;
 use crate::math::C64;
 use crate::math::sphere::Frame;
-use crate::results::{Directions, Layout, Solution};
+use crate::results::{Attribute, Case, Conditioning, Directions, Layout, Solution};
 use crate::system::format_frequency;
 
 /// A longer band is shown by this many of its frequencies.
 const SHOWN_FREQUENCIES: usize = 5;
+const SHOWN_CASES: usize = 24;
 
 fn count(number: usize, one: &str, many: &str) -> String {
     format!("{number} {}", if number == 1 { one } else { many })
@@ -49,9 +50,9 @@ pub fn of_forecast(forecast: &Forecast) -> String {
             forecast.equation.to_uppercase()
         ),
         format!(
-            "solves    {} at {}",
+            "solves    {} at {}, in {}",
             count(forecast.right_hand_sides, "wave", "waves"),
-            count(forecast.frequencies, "frequency", "frequencies")
+            count(forecast.frequencies, "frequency", "frequencies"), count(forecast.cases, "case", "cases")
         ),
         format!(
             "memory    {} on the largest rank, {} in all",
@@ -64,55 +65,97 @@ pub fn of_forecast(forecast: &Forecast) -> String {
             ranks_and_threads(forecast.ranks, forecast.threads_per_rank)
         ),
     ];
-    lines.join("\n") + "\n"
+    let spectrum = forecast.spectrum.map_or(String::new(), |kind| format!("spectrum  {kind}\n"));
+    lines.join("\n") + "\n" + &spectrum
 }
 
-pub fn of_run(outcome: &Outcome, output: &Path, threads: usize) -> String {
-    let solutions = &outcome.solutions;
-    let shown = solutions.len().min(SHOWN_FREQUENCIES);
+pub fn of_run(cases: &[Case], output: &Path, threads: usize) -> String {
     let mut lines = Vec::new();
-    for index in 0..shown {
-        lines.extend(of_frequency(
-            &outcome.layout,
-            &solutions[index * (solutions.len() - 1) / (shown - 1).max(1)],
-        ));
+    for (index, case) in cases.iter().enumerate().filter(|(index, _)| *index < SHOWN_CASES) {
+        if !case.values.is_empty() {
+            lines.push(format!("case {index}: {}", settings(case)));
+        }
+        lines.extend(of_case(case));
     }
-    if shown < solutions.len() {
-        lines.push(format!(
-            "({shown} of {} frequencies are shown)",
-            solutions.len()
-        ));
+    if cases.len() > SHOWN_CASES {
+        lines.push(format!("({SHOWN_CASES} of {} cases are shown)", cases.len()));
     }
-    let failed: Vec<String> = solutions
-        .iter()
-        .filter(|s| !s.converged)
-        .map(|s| format_frequency(s.frequency))
-        .collect();
+    let mut failed = Vec::new();
+    for (index, case) in cases.iter().enumerate() {
+        let of_case = if case.values.is_empty() { String::new() } else { format!(" of case {index}") };
+        failed.extend(case.solutions.iter().filter(|s| !s.converged).map(|s| format_frequency(s.frequency) + &of_case));
+    }
     if !failed.is_empty() {
-        let more = if failed.len() > SHOWN_FREQUENCIES {
-            format!(" and {} more", failed.len() - SHOWN_FREQUENCIES)
-        } else {
-            String::new()
-        };
+        let hidden = failed.len().saturating_sub(SHOWN_FREQUENCIES);
         lines.push(format!(
-            "NOT CONVERGED at {}{more}: raise solver.max_iterations or solver.tolerance, or try preconditioner = \"sai\"",
-            failed[..failed.len().min(SHOWN_FREQUENCIES)].join(", ")
+            "NOT CONVERGED at {}{}: raise solver.max_iterations or solver.tolerance, or try preconditioner = \"sai\"",
+            failed[..failed.len() - hidden].join(", "),
+            if hidden > 0 { format!(" and {hidden} more") } else { String::new() },
         ));
     }
-    let seconds = solutions
-        .iter()
-        .flat_map(|s| &s.seconds)
-        .filter(|stage| stage.0 == "total")
-        .map(|stage| stage.1)
-        .sum();
+    let stages = cases.iter().flat_map(|case| &case.solutions).flat_map(|solution| &solution.seconds);
+    let memory = cases.last().map_or(&[][..], |case| &case.memory);
     lines.push(format!(
         "wrote {} after {} on {}, with {} of memory",
         output.display(),
-        format_seconds(seconds),
-        ranks_and_threads(outcome.memory.len(), threads),
-        format_bytes(outcome.memory.iter().sum()),
+        format_seconds(stages.filter(|stage| stage.0 == "total").map(|stage| stage.1).sum()),
+        ranks_and_threads(memory.len(), threads),
+        format_bytes(memory.iter().sum()),
     ));
     lines.join("\n") + "\n"
+}
+
+fn settings(case: &Case) -> String {
+    let setting = |(key, value): &(String, Attribute)| match value {
+        Attribute::Number(number) => format!("{key} = {number}"),
+        Attribute::Text(text) => format!("{key} = {text}"),
+    };
+    case.values.iter().map(setting).collect::<Vec<_>>().join(", ")
+}
+
+fn of_case(case: &Case) -> Vec<String> {
+    let (all, shown) = (case.solutions.len(), case.solutions.len().min(SHOWN_FREQUENCIES));
+    let spread = (0..shown).map(|index| &case.solutions[index * (all - 1) / (shown - 1).max(1)]);
+    let mut lines: Vec<String> = spread.flat_map(|solution| of_frequency(&case.layout, solution)).collect();
+    if shown < all {
+        lines.push(format!("({shown} of {all} frequencies are shown)"));
+    }
+    lines
+}
+
+/// κ against α.
+fn of_conditioning(study: &Conditioning) -> Vec<String> {
+    let figure = |value: f64| match value {
+        _ if value.is_nan() => "-".into(),
+        ..100.0 => format!("{value:.2}"),
+        ..1e5 => format!("{value:.0}"),
+        _ => format!("{value:.2e}"),
+    };
+    let kinds = &["kappa", "kappa2"][..1 + usize::from(study.has_kappa2)];
+    let mut header = format!("  {:>6}{:>12}", "alpha", "iterations");
+    header.extend(study.matrices.iter().flat_map(|m| kinds.iter().map(|kind| format!("{:>14}", format!("{} {kind}", m.name)))));
+    let mut lines = vec![
+        format!(
+            "  conditioning ({}): {:.3} % of the entries are near; a wavelength is {:.1} mean or {:.1} longest edges",
+            study.spectrum,
+            100.0 * study.near_fraction,
+            study.edges_per_wavelength,
+            study.longest_edges_per_wavelength,
+        ),
+        header,
+    ];
+    for (index, alpha) in study.alpha.iter().enumerate() {
+        let iterations = format!("{}{}", if study.converged[index] { "" } else { ">" }, study.iterations[index]);
+        let mut line = format!("  {:>6}{iterations:>12}", (alpha * 1e4).round() / 1e4);
+        for spectrum in study.matrices.iter().map(|matrix| &matrix.by_alpha[index]) {
+            line.extend([spectrum.kappa, spectrum.kappa2][..kinds.len()].iter().map(|&value| format!("{:>14}", figure(value))));
+        }
+        lines.push(line);
+    }
+    for matrix in study.matrices.iter().filter(|matrix| study.alpha.len() > 1 && matrix.best_alpha.is_finite()) {
+        lines.push(format!("  best alpha of the {} matrix: {:.2}, with kappa {}", matrix.name, matrix.best_alpha, figure(matrix.best_kappa)));
+    }
+    lines
 }
 
 fn of_frequency(layout: &Layout, solution: &Solution) -> Vec<String> {
@@ -156,6 +199,7 @@ fn of_frequency(layout: &Layout, solution: &Solution) -> Vec<String> {
             peak(&solution.currents)
         ));
     }
+    lines.extend(solution.conditioning.iter().flat_map(of_conditioning));
     for (name, error) in &solution.series_errors {
         lines.push(format!(
             "  {name}: {:.3} % from the exact series",

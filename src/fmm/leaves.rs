@@ -8,7 +8,7 @@ use crate::math::lane_algebra::{Phasor, Triple};
 use crate::math::lanes::{Lanes, Real, STRIP, Strip};
 use crate::math::{C32, Vec3};
 
-/// What a receiver tests.
+/// What a receiver tests. As a source, each is the transpose of that receiver.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Field {
     Electric,
@@ -76,11 +76,12 @@ pub struct Scratch {
     cartesian: Vec<[[Strip; 2]; 3]>,
 }
 
-/// pattern = Σ strength·(the function's pattern)
+/// Σ strength·(the function's pattern). Electric sources overwrite `pattern`, magnetic ones add to it.
 pub struct Radiate<'k> {
     pub tables: &'k LeafTables,
     pub scratch: &'k mut Scratch,
     pub coefficients: &'k [Strip],
+    pub field: Field,
     pub strengths: &'k [C32],
     pub pattern: &'k mut [Strip],
 }
@@ -136,7 +137,14 @@ impl WithSimd for Radiate<'_> {
                     for axis in 0..3 {
                         value = value.plus(vector[axis], like.load(&unit[axis].0[lane..]));
                     }
-                    let place = tables.place(strip, component);
+                    let mut place = tables.place(strip, component);
+                    if self.field == Field::Magnetic {
+                        // k̂ × θ̂ = φ̂ and k̂ × φ̂ = −θ̂
+                        place = tables.place(strip, 1 - component);
+                        let [re, im] = [&self.pattern[place], &self.pattern[place + tables.blocks]];
+                        let before = Phasor::new(like.load(&re.0[lane..]), like.load(&im.0[lane..]));
+                        value = before.plus(value, like.constant([1.0, -1.0][component]));
+                    }
                     value.re.store(&mut self.pattern[place].0[lane..]);
                     value
                         .im

@@ -123,8 +123,9 @@ impl Multipoles {
         }
     }
 
-    /// Sets the leaves' patterns. `starts` are the first source of each own leaf, then their number.
-    pub fn radiate(&mut self, sources: &Expansions, starts: &[usize], strengths: &[C32]) {
+    /// Electric sources set the leaves' patterns, and magnetic ones then add to them.
+    /// `starts` are the first source of each own leaf, then their number.
+    pub fn radiate(&mut self, sources: &Expansions, starts: &[usize], field: Field, strengths: &[C32]) {
         let patterns = self.levels[0].outgoing.par_chunks_mut(self.leaf_strips);
         patterns.zip(starts.par_windows(2)).for_each_init(
             leaves::Scratch::default,
@@ -134,6 +135,7 @@ impl Multipoles {
                     scratch,
                     coefficients: &sources.coefficients
                         [bounds[0] * sources.width..bounds[1] * sources.width],
+                    field,
                     strengths: &strengths[bounds[0]..bounds[1]],
                     pattern,
                 });

@@ -10,6 +10,9 @@ use crate::math::Vec3;
 /// A Morton key has 21 bits for each axis.
 const MOST_CUBES_ACROSS: f64 = (1 << 21) as f64;
 
+/// What a cube costs in interpolation and translation, counted in pairs of the top level.
+const WORK_OF_CUBE: f64 = 40.0;
+
 /// The smallest cubes, centred on a bounding box.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -41,6 +44,11 @@ impl Grid {
             side: 2.0 * self.side,
             ..self
         }
+    }
+
+    /// Two points are near if their cells differ by at most one along each axis.
+    pub fn cell(&self, point: Vec3) -> IVec3 {
+        decode(self.locate(point).0)
     }
 
     /// The key of the cube that holds a point, and a key that orders the points within it.
@@ -94,8 +102,7 @@ impl Tree {
             first_children: Vec::new(),
         };
         let mut across = grid.counts.max_element() as usize;
-        // A further level pays only while many cubes are far from each other.
-        while multilevel && across > 4 && tree.cubes(tree.levels() - 1) > 16 {
+        while multilevel && across > 4 {
             let (mut parents, mut first_children) = (Vec::new(), vec![0]);
             for siblings in tree.keys[tree.levels() - 1].chunk_by(|a, b| a >> 3 == b >> 3) {
                 first_children.push(first_children[parents.len()] + siblings.len() as u32);
@@ -105,7 +112,22 @@ impl Tree {
             tree.first_children.push(first_children);
             across = across.div_ceil(2);
         }
+        let top = tree.cheapest_top();
+        tree.keys.truncate(top + 1);
+        tree.first_children.truncate(top);
         tree
+    }
+
+    /// The top translates between all its cubes. Bodies far apart would make further levels dear,
+    /// with as many cubes and ever more directions.
+    fn cheapest_top(&self) -> usize {
+        let mut below = 0.0;
+        let cost = |level: usize| {
+            let (cubes, samples) = (self.cubes(level) as f64, (self.side(level) + 2.0).powi(2));
+            below += WORK_OF_CUBE * cubes * samples;
+            (level, below + cubes * cubes * samples)
+        };
+        (0..self.levels()).map(cost).min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(level, _)| level)
     }
 
     pub fn leaf_keys(&self) -> &[u64] {

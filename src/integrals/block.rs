@@ -21,6 +21,8 @@ pub struct Row<'a, R> {
 /// Fills blocks of α·Z_E + (1 − α)·η·Z_M, over η. One for each thread.
 pub struct BlockFiller<'a, R> {
     tests: &'a Basis,
+    /// Whether every α is taken as 1.
+    is_electric: bool,
     sources: &'a Basis,
     test_numbers: Numbering,
     source_numbers: Numbering,
@@ -31,11 +33,17 @@ impl<'a, R: Real> BlockFiller<'a, R> {
     pub fn new(tests: &'a Basis, sources: &'a Basis, rules: &'a Rules) -> Self {
         Self {
             tests,
+            is_electric: false,
             sources,
             test_numbers: Numbering::new(tests.triangles.len()),
             source_numbers: Numbering::new(sources.triangles.len()),
             interactions: Interactions::new(rules),
         }
+    }
+
+    /// Fills Z_E alone, whatever the functions' α.
+    pub fn electric(self) -> Self {
+        Self { is_electric: true, ..self }
     }
 
     /// Hands over every entry, with rows and columns counted within the block.
@@ -101,7 +109,7 @@ impl<'a, R: Real> BlockFiller<'a, R> {
         pieces.sort_unstable_by_key(|&(place, row, _)| (place, row));
         for on_triangle in pieces.chunk_by(|a, b| a.0 == b.0) {
             let mut alpha = [1.0; 3];
-            for (_, row, piece) in on_triangle {
+            for (_, row, piece) in on_triangle.iter().filter(|_| !self.is_electric) {
                 alpha[piece.corner as usize] = self.tests.alpha[*row];
             }
             let triangle = &self.tests.triangles[on_triangle[0].2.triangle as usize];

@@ -12,6 +12,9 @@ use crate::math::lane_algebra::{Phasor, Triple};
 use crate::math::lanes::Lanes;
 use crate::math::quadrature::Node;
 
+/// Surfaces this close, as a share of a triangle's size, lie on each other.
+const COINCIDENT: f64 = 2e-5;
+
 /// Indexed by the testing corner, then the source corner.
 pub type Entries<L> = [[Phasor<L>; 3]; 3];
 
@@ -171,9 +174,11 @@ impl Tester {
         let like = source.centroid.0[0];
         let mut moments = Moments::new(like);
         let closed_form = ClosedForm::new(source);
+        // The MFIE says that H vanishes just inside the metal, so under any surface that lies on it.
+        let lean = Triple::splat(like, Vec3::NEG_Z * (COINCIDENT * self.area.sqrt()));
         for node in outer {
             let at = self.point(like, node);
-            moments.add::<MAGNETIC>(at, node.weight, &closed_form.at(at));
+            moments.add::<MAGNETIC>(at, node.weight, &closed_form.at(at, lean));
         }
         for node in smooth {
             let at = self.point(like, node);

@@ -149,8 +149,21 @@ impl<L: Lanes> ClosedForm<L> {
         }
     }
 
+    /// How far a point is from the triangle, roughly, over the triangle's size.
     #[inline(always)]
-    pub fn at(&self, observer: Triple<L>) -> Potentials<L> {
+    pub fn gap(&self, observer: Triple<L>) -> L {
+        let from_centroid = observer - self.source.centroid;
+        let mut gap = from_centroid.dot(self.normal).abs();
+        for (arm, outward) in self.source.arms.into_iter().zip(self.outward) {
+            gap = gap.max((from_centroid - arm).dot(outward));
+        }
+        gap / self.twice_area.sqrt()
+    }
+
+    /// The gradient jumps across the triangle. On it, the side is that to which `lean`, a step
+    /// just longer than any rounding, would take the observer.
+    #[inline(always)]
+    pub fn at(&self, observer: Triple<L>, lean: Triple<L>) -> Potentials<L> {
         let zero = self.twice_area.constant(0.0);
         let from_centroid = observer - self.source.centroid;
         let height = from_centroid.dot(self.normal);
@@ -188,7 +201,7 @@ impl<L: Lanes> ClosedForm<L> {
             .plus(rays[1].dot(rays[2]), ranges[0])
             .plus(rays[2].dot(rays[0]), ranges[1]);
         let angle = upper_atan2(self.twice_area * height.abs(), denominator).times(2.0);
-        let signed_angle = height.below(zero, -angle, angle);
+        let signed_angle = height.below(-lean.dot(self.normal), -angle, angle);
 
         let of_inverse = of_inverse.minus(height, signed_angle);
         let of_distance = of_distance.plus(height * height, of_inverse);
@@ -268,7 +281,7 @@ mod tests {
             let like = f64::zeros(pulp::Scalar::new());
             let source = table.load(like, 0);
             let observer = Triple::splat(like, Vec3::new(x, y, if below { -height } else { height }));
-            let singular = listed(ClosedForm::new(&source).at(observer));
+            let singular = listed(ClosedForm::new(&source).at(observer, Triple([like; 3])));
             let smooth = listed(by_rule::<_, true>(&source, observer, &triangle_rule(16)));
             let whole = listed(by_rule::<_, false>(&source, observer, &product_rule(120)));
             for i in 0..7 {

@@ -20,6 +20,9 @@ const BATCH: usize = 1024;
 /// Within this many radii of a triangle its field is integrated in closed form.
 const CLOSE: f64 = 5.0;
 
+/// A point this close to a triangle, as a share of its size, lies on it.
+const ON_SURFACE: f64 = 1e-7;
+
 /// A wave of 1 V/m, with zero phase at the origin.
 #[derive(Clone, Copy, PartialEq)]
 pub struct PlaneWave {
@@ -100,7 +103,8 @@ impl<'a> Radiator<'a> {
     }
 
     /// The right-hand side ∫f·(α·E + (1 − α)·n × ηH).
-    pub fn excite(&self, wave: &PlaneWave, right_side: &mut [C64]) {
+    /// `alpha` gives that of a function.
+    pub fn excite(&self, wave: &PlaneWave, alpha: impl Fn(usize) -> f64, right_side: &mut [C64]) {
         let mut phases = Currents(vec![
             [[[0.0; STRIP]; 2]; 4];
             self.table.padded_length() / STRIP
@@ -118,7 +122,7 @@ impl<'a> Radiator<'a> {
         let magnetic: Vec<Vec3> = self.triangles.iter().map(magnetic).collect();
         right_side.fill(C64::ZERO);
         self.for_pieces(|own, place, scale, arm| {
-            let alpha = self.basis.alpha[self.functions.start + own];
+            let alpha = alpha(self.functions.start + own);
             let field = (wave.polarization * alpha + magnetic[place] * (1.0 - alpha)) * scale;
             let weights = [field.x, field.y, field.z, field.dot(arm)];
             for (weight, [re, im]) in weights.iter().zip(&phases.0[place / STRIP]) {
@@ -169,8 +173,8 @@ impl<'a> Radiator<'a> {
         })
     }
 
-    /// (E, η·H) at each point.
-    pub fn near_field(&self, currents: &Currents, points: &[Vec3]) -> Vec<[C64; 6]> {
+    /// (E, η·H) at each point, and then a number that is above zero if it lies on a triangle.
+    pub fn near_field(&self, currents: &Currents, points: &[Vec3]) -> Vec<[C64; 7]> {
         let rule = &triangle_rule(7);
         self.sum_batches(points, |triangles, point| {
             lanes::run(NearKernel {
@@ -293,16 +297,16 @@ struct NearKernel<'k> {
 }
 
 impl WithSimd for NearKernel<'_> {
-    type Output = [C64; 6];
+    type Output = [C64; 7];
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> [C64; 6] {
+    fn with_simd<S: Simd>(self, simd: S) -> [C64; 7] {
         let like = f64::zeros(simd);
         let point = Triple::splat(like, self.point);
-        let mut sums = [Phasor::zero(like); 6];
+        let (mut sums, mut gap) = ([Phasor::zero(like); 6], f64::INFINITY);
         for first in self.triangles.step_by(S::F64_LANES) {
             let source = self.table.load(like, first);
-            let found = potentials(&source, point, self.rule);
+            let found = potentials(&source, point, self.rule, &mut gap);
             let current = self.currents.load(like, first);
             let charge = current[3] + current[3];
             let mut lever = [current[0], current[1], current[2]];
@@ -320,8 +324,8 @@ impl WithSimd for NearKernel<'_> {
                     .plus_product(found.gradient[last], lever[next] * like.constant(-1.0));
             }
         }
-        let mut fields = [C64::ZERO; 6];
-        for (index, field) in fields.iter_mut().enumerate() {
+        let mut fields = [C64::from(f64::from(gap < ON_SURFACE)); 7];
+        for (index, field) in fields[..6].iter_mut().enumerate() {
             *field = sums[index].sum() * if index < 3 { -C64::I } else { C64::ONE } * (0.25 / PI);
         }
         fields
@@ -329,16 +333,20 @@ impl WithSimd for NearKernel<'_> {
 }
 
 /// In closed form in the lanes that are close to the point, by the rule in the others.
+/// Lowers `gap` to that of the closest.
 #[inline(always)]
 fn potentials<L: Lanes<Real = f64>>(
     source: &Facets<L>,
     point: Triple<L>,
     rule: &[Node],
+    gap: &mut f64,
 ) -> Potentials<L> {
     let mut found = by_rule::<L, false>(source, point, rule);
     let separation = (point - source.centroid).length() / source.radius();
     if separation.least() < CLOSE {
-        let singular = ClosedForm::new(source).at(point);
+        let closed_form = ClosedForm::new(source);
+        *gap = gap.min(closed_form.gap(point).least());
+        let singular = closed_form.at(point, Triple::splat(separation, Vec3::ZERO));
         let smooth = by_rule::<L, true>(source, point, rule);
         let limit = separation.constant(CLOSE);
         let choose = |far: &mut Phasor<L>, close: Phasor<L>| {

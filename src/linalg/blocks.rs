@@ -32,6 +32,27 @@ impl Block {
         rows * columns.div_ceil(STRIP) * size_of::<[Strip; 2]>() + 4 * columns + 128
     }
 
+    /// weights[0]·self + weights[1]·other, for two blocks of one shape.
+    pub fn combined(&self, other: &Self, weights: [f32; 2]) -> Self {
+        let mut sum = Self::zeros(self.rows.clone(), self.columns.clone());
+        for (block, weight) in [self, other].into_iter().zip(weights) {
+            lanes::add_scaled(bytemuck::cast_slice_mut(&mut sum.values), weight, bytemuck::cast_slice(&block.values));
+        }
+        sum
+    }
+
+    /// Zeroes each entry whose (row, column) of the whole matrix is not kept.
+    pub fn retain(&mut self, keep: impl Fn(usize, usize) -> bool) {
+        let width = self.width();
+        for (row, strips) in self.rows.clone().zip(self.values.chunks_exact_mut(width)) {
+            for (place, &column) in self.columns.iter().enumerate() {
+                if !keep(row, column as usize) {
+                    strips[place / STRIP].iter_mut().for_each(|part| part.0[place % STRIP] = 0.0);
+                }
+            }
+        }
+    }
+
     fn width(&self) -> usize {
         self.columns.len().div_ceil(STRIP)
     }
@@ -71,6 +92,55 @@ pub fn multiply(blocks: &[Block], x: &[C32], y: &mut [C32], width: usize) {
                 gathered,
             });
         });
+}
+
+/// blocksᵀ·x, a vector of `columns` values.
+pub fn multiply_transposed(blocks: &[Block], x: &[C32], columns: usize) -> Vec<C32> {
+    let share = blocks.len().div_ceil(rayon::current_num_threads()).max(1);
+    let partial = |blocks| lanes::run(MultiplyTransposed { blocks, x, columns });
+    let mut partials: Vec<Vec<C32>> = blocks.par_chunks(share).map(partial).collect();
+    let mut y = partials.pop().unwrap_or_else(|| vec![C32::ZERO; columns]);
+    for partial in partials {
+        y.iter_mut().zip(partial).for_each(|(sum, term)| *sum += term);
+    }
+    y
+}
+
+struct MultiplyTransposed<'k> {
+    blocks: &'k [Block],
+    x: &'k [C32],
+    columns: usize,
+}
+
+impl WithSimd for MultiplyTransposed<'_> {
+    type Output = Vec<C32>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Vec<C32> {
+        let like = f32::zeros(simd);
+        let mut y = vec![C32::ZERO; self.columns];
+        let mut sums: Vec<[Strip; 2]> = Vec::new();
+        for block in self.blocks {
+            sums.clear();
+            sums.resize(block.width(), Default::default());
+            for (row, x) in block.values.chunks_exact(block.width()).zip(&self.x[block.rows.clone()]) {
+                let x = Phasor::new(like.splat(x.re), like.splat(x.im));
+                for ([re, im], [sum_re, sum_im]) in row.iter().zip(&mut sums) {
+                    for lane in (0..STRIP).step_by(S::F32_LANES) {
+                        let entry = Phasor::new(like.load(&re.0[lane..]), like.load(&im.0[lane..]));
+                        let sum = Phasor::new(like.load(&sum_re.0[lane..]), like.load(&sum_im.0[lane..])).plus_product(entry, x);
+                        sum.re.store(&mut sum_re.0[lane..]);
+                        sum.im.store(&mut sum_im.0[lane..]);
+                    }
+                }
+            }
+            for (place, &column) in block.columns.iter().enumerate() {
+                let [re, im] = &sums[place / STRIP];
+                y[column as usize] += C32::new(re.0[place % STRIP], im.0[place % STRIP]);
+            }
+        }
+        y
+    }
 }
 
 struct Multiply<'k> {

@@ -10,6 +10,10 @@ use faer::{Accum, Mat, Par};
 use super::blocks::Block;
 use crate::math::C64;
 
+/// Added to the unit diagonal of the normal equations. Among tiny triangles a loop of current meets
+/// almost no impedance, and its true inverse would amplify the rounding of f32 past the solution.
+const RIDGE: f64 = 1e-8;
+
 /// Finds rows m, with entries in the columns `pattern` only, that make ‖e − m·Z‖ least over the
 /// columns `fitted`. One for each thread.
 pub struct Inverter<'a> {
@@ -46,7 +50,7 @@ impl<'a> Inverter<'a> {
             C64::ONE,
             parallel,
         );
-        (0..count).for_each(|i| gram[(i, i)].re += 1e-12);
+        (0..count).for_each(|i| gram[(i, i)].re += RIDGE);
         let mut solution = piece.subrows(0, rows.len()).adjoint().to_owned();
         let mut memory = MemBuffer::new(llt::factor::cholesky_in_place_scratch::<C64>(
             count,

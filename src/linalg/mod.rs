@@ -1,9 +1,12 @@
 //! Operators on distributed vectors, and the methods that solve with them.
 
+pub mod arnoldi;
 pub mod blocks;
+pub mod extremes;
 pub mod inverse;
 mod krylov;
 pub mod lu;
+pub mod spectrum;
 
 pub use krylov::*;
 

@@ -7,9 +7,14 @@ use crate::math::Vec3;
 /// A shell whose volume is below this fraction of area^1.5 is a sheet meshed twice.
 const FLAT_VOLUME: f64 = 1e-10;
 
+/// A thickness, over the root of a triangle's mean area: about a third of an edge.
+const THIN: f64 = 0.45;
+
 pub struct Body {
     /// Manifold, orientable, without a free edge, and around some volume.
     pub closed: bool,
+    /// Closed, but much thinner than its triangles are wide.
+    pub thin: bool,
     pub first_triangle: usize,
     pub triangle_count: usize,
     pub area: f64,
@@ -74,6 +79,7 @@ impl Bodies {
             }
             bodies.all.push(Body {
                 closed,
+                thin: closed && 2.0 * volume.abs() / area < THIN * (area / members.len() as f64).sqrt(),
                 first_triangle: seed,
                 triangle_count: members.len(),
                 area,

@@ -34,6 +34,8 @@ pub struct Mesh {
     /// For each triangle: its edge-connected body is closed and manifold, and its normal
     /// (right-hand rule) points out of the metal.
     pub closed: Vec<bool>,
+    /// For each triangle: its body is closed, but much thinner than its triangles are wide.
+    pub thin: Vec<bool>,
     pub edges: Edges,
     pub closed_bodies: usize,
     /// Bodies with a free edge or a junction.
@@ -94,6 +96,7 @@ fn assemble(welder: Welder, part_names: &[&str]) -> Result<Mesh> {
     let closed_bodies = bodies.all.iter().filter(|body| body.closed).count();
     let mut mesh = Mesh {
         closed: (0..triangles.len()).map(|t| bodies.of(t).closed).collect(),
+        thin: (0..triangles.len()).map(|t| bodies.of(t).thin).collect(),
         vertices,
         triangles,
         part_of,

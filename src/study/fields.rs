@@ -13,6 +13,8 @@ pub struct Fields<'a> {
     waves: Vec<PlaneWave>,
     /// The scattered E and η·H, indexed [wave][point].
     values: Vec<[[C64; 3]; 2]>,
+    /// For each point, above zero if it lies on the surface.
+    contacts: Vec<f64>,
 }
 
 impl<'a> Fields<'a> {
@@ -20,6 +22,7 @@ impl<'a> Fields<'a> {
         let waves = plane_waves(table.illumination.from, &table.illumination.polarizations);
         Self {
             table,
+            contacts: vec![0.0; table.points.len()],
             values: vec![Default::default(); waves.len() * table.points.len()],
             waves,
         }
@@ -50,13 +53,25 @@ impl Study for Fields<'_> {
             .map(|&point| point * scene.wavenumber)
             .collect();
         let values = scene.radiator.near_field(currents, &points);
-        self.values[wave * points.len()..][..points.len()]
-            .copy_from_slice(bytemuck::cast_slice(&values));
+        for (point, [ex, ey, ez, hx, hy, hz, contact]) in values.into_iter().enumerate() {
+            self.values[wave * points.len() + point] = [[ex, ey, ez], [hx, hy, hz]];
+            self.contacts[point] = contact.re;
+        }
     }
 
     fn finish(mut self: Box<Self>, scene: &Scene, solution: &mut Solution) {
         scene.sum(self.values.as_flattened_mut().as_flattened_mut());
+        scene.cluster.sum(&mut self.contacts);
         let points = &self.table.points;
+        if let Some(first) = self.contacts.iter().position(|&contact| contact > 0.0) {
+            scene.reporter.warn(&format!(
+                "field.{}: {} of the points, {:?} the first, lie on the surface, where the field jumps and on an edge \
+                 has no value; move them off it",
+                solution.fields.len(),
+                self.contacts.iter().filter(|&&contact| contact > 0.0).count(),
+                points[first].to_array(),
+            ));
+        }
         if let Some(exact) = &scene.exact {
             let error = relative_error(self.values.len(), |sample| {
                 (

@@ -2,18 +2,18 @@
 
 use std::f64::consts::TAU;
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::cubes::choose_grid;
 use super::estimate::{Demand, Estimate};
 use super::model::{Model, format_frequency};
 use super::partition::Sorted;
+use super::weights::Weights;
 use crate::cluster::Machine;
 use crate::error::{Error, Result};
 use crate::fmm::Resolution;
 use crate::job::{Job, Krylov, Method, Preconditioner};
-use crate::math::{SPEED_OF_LIGHT, Vec3};
+use crate::math::SPEED_OF_LIGHT;
 
 /// The shortest mean edge, in radians, that f64 and f32 can solve.
 const SHORTEST_EDGE: f64 = TAU * 1e-7;
@@ -31,8 +31,7 @@ pub struct Choices {
     pub method: Method,
     pub preconditioner: Preconditioner,
     pub unknowns: usize,
-    pub closed_alpha: f64,
-    pub has_open_bodies: bool,
+    pub weights: Weights,
     /// In radians.
     pub mean_edge: f64,
     pub reach: f64,
@@ -43,21 +42,6 @@ pub struct Choices {
 }
 
 impl Choices {
-    pub fn equation(&self) -> &'static str {
-        match (self.closed_alpha, self.has_open_bodies) {
-            (1.0, _) => "efie",
-            (0.0, false) => "mfie",
-            (0.0, true) => "mfie+efie",
-            (_, false) => "cfie",
-            (_, true) => "cfie+efie",
-        }
-    }
-
-    /// Whether some of the surface has the EFIE alone, which converges slowly.
-    pub fn is_first_kind(&self) -> bool {
-        self.has_open_bodies || self.closed_alpha > 0.9
-    }
-
     pub fn resolution(&self, job: &Job) -> Resolution {
         Resolution {
             digits: job.solver.digits,
@@ -75,15 +59,28 @@ pub struct Blueprint {
 }
 
 impl Blueprint {
-    /// Fails if the job cannot fit in memory.
-    pub fn new(
-        model: &Model,
-        job: &Job,
-        frequency: f64,
-        machine: &Machine,
-        demand: &Demand,
-    ) -> Result<Self> {
-        let (solver, wavenumber) = (&job.solver, TAU * frequency / SPEED_OF_LIGHT);
+    /// For the job's incident waves. Fails if that cannot fit in memory.
+    pub fn new(model: &Model, job: &Job, frequency: f64, machine: &Machine, demand: &Demand) -> Result<Self> {
+        let weights = Weights::of_job(&model.mesh, job);
+        let preconditioner = choose_preconditioner(job, weights.is_first_kind() || demand.right_sides >= WAVES_FOR_SAI);
+        let mut blueprint = Self::fast(model, job, frequency, machine, demand, (weights, preconditioner))?;
+        blueprint.consider_dense(model, job, machine, demand);
+        if let Some(shortage) = machine.shortage(&blueprint.estimate.bytes) {
+            return Err(Error::Input(format!(
+                "{}: the job cannot fit in memory: {} unknowns at {} by the {} method need {shortage}. {}",
+                job.path.display(),
+                blueprint.choices.unknowns,
+                format_frequency(frequency),
+                blueprint.choices.method,
+                remedy(&blueprint.choices, &blueprint.estimate, demand),
+            )));
+        }
+        Ok(blueprint)
+    }
+
+    /// For a fast method with these equations and this preconditioner, fit or not.
+    pub fn fast(model: &Model, job: &Job, frequency: f64, machine: &Machine, demand: &Demand, (weights, preconditioner): (Weights, Preconditioner)) -> Result<Self> {
+        let wavenumber = TAU * frequency / SPEED_OF_LIGHT;
         if model.mean_edge * wavenumber < SHORTEST_EDGE {
             return Err(Error::Input(format!(
                 "{}: at {} the mean edge is {:.1e} wavelengths; below {:.0e} the answer is lost in rounding. \
@@ -95,98 +92,58 @@ impl Blueprint {
             )));
         }
         let (grid, grid_warning) = choose_grid(model, job, wavenumber)?;
-        let centres: Vec<Vec3> = model
-            .functions
-            .par_iter()
-            .map(|f| f.midpoint(&model.mesh) * wavenumber)
-            .collect();
-        let sorted = Sorted::new(
-            grid,
-            &centres,
-            solver.method != Method::Fmm,
-            machine.ranks(),
-        );
+        let method = if job.solver.method == Method::Fmm { Method::Fmm } else { Method::Mlfma };
+        let sorted = Sorted::new(grid, &model.centres(wavenumber), method == Method::Mlfma, machine.ranks());
         let mut choices = Choices {
-            method: if solver.method == Method::Fmm {
-                Method::Fmm
-            } else {
-                Method::Mlfma
-            },
-            preconditioner: solver.preconditioner,
-            unknowns: centres.len(),
-            closed_alpha: model.closed_alpha(job),
-            has_open_bodies: model.mesh.open_bodies > 0,
+            method,
+            preconditioner,
+            unknowns: model.functions.len(),
+            weights,
             mean_edge: model.mean_edge * wavenumber,
             reach: model.reach * wavenumber,
             block_width: 1,
             restart: 0,
         };
-        if choices.preconditioner == Preconditioner::Auto {
-            let is_worth_it = choices.is_first_kind() || demand.right_sides >= WAVES_FOR_SAI;
-            choices.preconditioner = if is_worth_it {
-                Preconditioner::Sai
-            } else {
-                Preconditioner::Block
-            };
-        }
-        let fast = Estimate::fast(model, job, &sorted, &mut choices, machine, demand);
+        let estimate = Estimate::fast(model, job, &sorted, &mut choices, machine, demand);
+        Ok(Self { wavenumber, choices, sorted, estimate, warnings: grid_warning.into_iter().collect() })
+    }
+
+    /// Changes to the dense method if the job asks for it, or leaves the choice open and gains by it.
+    fn consider_dense(&mut self, model: &Model, job: &Job, machine: &Machine, demand: &Demand) {
+        let (solver, choices) = (&job.solver, self.choices);
         let dense = Estimate::dense(model, &choices, machine, demand);
-        let is_tuned = solver.cube.is_some()
-            || solver.krylov != Krylov::Gmres
-            || solver.preconditioner != Preconditioner::Auto;
-        let needs_double = needs_double(model, &choices, wavenumber);
+        let is_tuned = solver.cube.is_some() || solver.krylov != Krylov::Gmres || solver.preconditioner != Preconditioner::Auto;
+        let needs_double = needs_double(model, &choices, self.wavenumber);
         let is_dense = match solver.method {
             Method::Auto if is_tuned || machine.shortage(&dense.bytes).is_some() => false,
             Method::Auto => {
-                choices.unknowns <= ALWAYS_DENSE
-                    || needs_double
-                    || dense.work < fast.work
-                    || machine.shortage(&fast.bytes).is_some()
+                choices.unknowns <= ALWAYS_DENSE || needs_double || dense.work < self.estimate.work || machine.shortage(&self.estimate.bytes).is_some()
             }
             method => method == Method::Dense,
         };
-        let mut warnings = Vec::new();
         if is_dense {
-            choices = Choices {
-                method: Method::Dense,
-                preconditioner: Preconditioner::None,
-                block_width: Estimate::DENSE_WIDTH,
-                ..choices
-            };
-            if is_tuned {
+            self.choices = Choices { method: Method::Dense, preconditioner: Preconditioner::None, block_width: Estimate::DENSE_WIDTH, ..choices };
+            self.estimate = dense;
+            self.warnings.clear();
+            if is_tuned && job.conditioning.is_none() {
                 let place = job.place("solver.method");
-                warnings.push(format!(
-                    "{place}: the dense method has no use for cube, krylov or preconditioner"
-                ));
+                self.warnings.push(format!("{place}: the dense method has no use for cube, krylov or preconditioner"));
             }
-        } else {
-            warnings.extend(grid_warning);
-            if needs_double {
-                warnings.push(format!(
-                    "{}: the body or its triangles are so small beside the wavelength that the fast methods may \
-                     stall or lose accuracy; use method = \"dense\", with a coarser mesh if need be",
-                    job.place("frequency")
-                ));
-            }
+        } else if needs_double {
+            self.warnings.push(format!(
+                "{}: the body or its triangles are so small beside the wavelength that the fast methods may \
+                 stall or lose accuracy; use method = \"dense\", with a coarser mesh if need be",
+                job.place("frequency")
+            ));
         }
-        let estimate = if is_dense { dense } else { fast };
-        if let Some(shortage) = machine.shortage(&estimate.bytes) {
-            return Err(Error::Input(format!(
-                "{}: the job cannot fit in memory: {} unknowns at {} by the {} method need {shortage}. {}",
-                job.path.display(),
-                choices.unknowns,
-                format_frequency(frequency),
-                choices.method,
-                remedy(&choices, &estimate, demand),
-            )));
-        }
-        Ok(Self {
-            wavenumber,
-            choices,
-            sorted,
-            estimate,
-            warnings,
-        })
+    }
+}
+
+pub fn choose_preconditioner(job: &Job, is_sai_worth_it: bool) -> Preconditioner {
+    match job.solver.preconditioner {
+        Preconditioner::Auto if is_sai_worth_it => Preconditioner::Sai,
+        Preconditioner::Auto => Preconditioner::Block,
+        chosen => chosen,
     }
 }
 

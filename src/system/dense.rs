@@ -25,7 +25,7 @@ pub struct Dense {
 impl Dense {
     pub fn new(cluster: &Cluster, share: &Share, rules: &Rules, monitor: &Monitor) -> Self {
         let order = share.choices.unknowns;
-        let rows = monitor.stage("fill", || fill(share, rules, monitor));
+        let rows = monitor.stage("fill", || fill(share, &|| BlockFiller::new(&share.basis, &share.basis, rules), monitor));
         let factors = monitor.stage("factor", || {
             if !cluster.is_root() {
                 cluster.exchange(vec![(0, &rows[..])], Vec::new(), |_| ());
@@ -114,7 +114,8 @@ impl Dense {
     }
 }
 
-fn fill(share: &Share, rules: &Rules, monitor: &Monitor) -> Vec<C64> {
+/// This rank's rows, one after another.
+pub fn fill<'f>(share: &Share, filler: &(dyn Fn() -> BlockFiller<'f, f64> + Sync), monitor: &Monitor) -> Vec<C64> {
     let order = share.choices.unknowns;
     let columns: Vec<u32> = (0..order as u32).collect();
     let mut rows: Vec<C64> = bytemuck::zeroed_vec(share.own.len() * order);
@@ -124,7 +125,7 @@ fn fill(share: &Share, rules: &Rules, monitor: &Monitor) -> Vec<C64> {
             .reporter
             .advance((slab * slab_rows) as f64 / share.own.len() as f64, "");
         rows.par_chunks_mut(BAND * order).enumerate().for_each_init(
-            || BlockFiller::<f64>::new(&share.basis, &share.basis, rules),
+            filler,
             |filler, (band, rows)| {
                 let first = share.own.start + slab * slab_rows + band * BAND;
                 filler.fill(

@@ -32,6 +32,7 @@ const SHORTEST_BASIS: usize = 30;
 const WIDEST_BLOCK: usize = 8;
 
 /// What a job's outputs ask of each frequency.
+#[derive(Default)]
 pub struct Demand {
     pub right_sides: usize,
     /// Far-field directions, for all waves together; a near-field point counts as several.
@@ -48,6 +49,9 @@ pub struct Estimate {
     /// Seconds on one core, which do not depend on the ranks.
     pub work: f64,
     pub seconds: f64,
+    /// For the fast methods: the near matrix of each rank, and the work of one product.
+    pub near_bytes: Vec<f64>,
+    pub product_work: f64,
 }
 
 impl Estimate {
@@ -78,6 +82,7 @@ impl Estimate {
         let (tree, order) = (&partition.tree, choices.unknowns as f64);
         let is_sai = choices.preconditioner == Preconditioner::Sai;
         let (mut bytes, mut own, mut entries, mut operations) = (Vec::new(), Vec::new(), 0.0, 0.0);
+        let mut near_bytes = Vec::new();
         for rank in 0..machine.ranks() {
             let (mut near, mut inverse) = (0.0, 0.0);
             for leaf in partition.leaves(rank) {
@@ -104,9 +109,10 @@ impl Estimate {
                     + 40.0 * tree.cubes(0) as f64,
             );
             own.push(functions);
+            near_bytes.push(near);
         }
         if partition.has_far_pairs() {
-            let sets = if choices.closed_alpha < 1.0 { 2.0 } else { 1.0 };
+            let sets = if choices.weights.closed < 1.0 { 2.0 } else { 1.0 };
             for (rank, far) in Footprint::of_ranks(tree, &partition.cuts, resolution)
                 .iter()
                 .enumerate()
@@ -121,7 +127,7 @@ impl Estimate {
         let set_up = entries * FILL_ENTRY
             + order * (FILL_FUNCTION + if is_sai { INVERSE_FUNCTION } else { 0.0 });
         let shared = set_up + product * iterations * demand.right_sides as f64;
-        let mut estimate = Self::complete(bytes, shared, 0.0, model, machine, demand);
+        let mut estimate = Self { near_bytes, product_work: product, ..Self::complete(bytes, shared, 0.0, model, machine, demand) };
         estimate.add_krylov_vectors(&own, iterations, job, choices, machine, demand);
         estimate
     }
@@ -186,6 +192,8 @@ impl Estimate {
         let (threads, serial) = (machine.threads as f64, triangles * MESH_TRIANGLE);
         Self {
             bytes,
+            near_bytes: Vec::new(),
+            product_work: 0.0,
             work: shared + on_root + serial,
             seconds: (shared / machine.ranks() as f64 + on_root) / threads + serial,
         }
@@ -198,7 +206,7 @@ fn expected_iterations(choices: &Choices) -> f64 {
     let size = (choices.unknowns as f64).log10();
     fineness
         * size
-        * match (choices.is_first_kind(), choices.preconditioner) {
+        * match (choices.weights.is_first_kind(), choices.preconditioner) {
             (true, Preconditioner::Sai) => 10.0,
             (true, _) => 60.0,
             (false, Preconditioner::Sai) => 3.0,

@@ -3,9 +3,12 @@
 use rayon::prelude::*;
 
 use super::halo::widen;
+use super::monitor::Monitor;
+use super::partition::Neighbourhood;
 use super::share::Share;
 use crate::cluster::Cluster;
 use crate::fmm::{Expansions, Field, Multipoles, Resolution, WeightedPoint};
+use crate::job::Job;
 use crate::math::quadrature::Node;
 use crate::math::{C32, C64};
 
@@ -22,8 +25,14 @@ pub struct Far {
 }
 
 impl Far {
-    /// Collective.
-    pub fn new(
+    /// `None` if all leaves touch. Collective.
+    pub fn if_needed(cluster: &Cluster, share: &Share, neighbourhood: &Neighbourhood, job: &Job, monitor: &Monitor) -> Option<Self> {
+        let starts = neighbourhood.starts[..=neighbourhood.own.len()].to_vec();
+        let build = || Self::new(cluster, share, starts, &share.rules(job).far, share.choices.resolution(job));
+        share.partition.has_far_pairs().then(|| monitor.stage("patterns", build))
+    }
+
+    fn new(
         cluster: &Cluster,
         share: &Share,
         starts: Vec<usize>,
@@ -70,43 +79,36 @@ impl Far {
         }
     }
 
-    /// Starts a product with one of `width` columns that are stored side by side.
-    pub fn radiate(&mut self, x: &[C32], column: usize, width: usize) {
-        self.buffer
-            .iter_mut()
-            .zip(x.chunks_exact(width))
-            .for_each(|(value, row)| *value = row[column]);
-        self.multipoles
-            .radiate(&self.electric, &self.starts, &self.buffer);
+    /// Gives each function its α. Those with α = 1 at first must keep it.
+    pub fn set_alpha(&mut self, alpha: impl Iterator<Item = f64>) {
+        self.alpha.iter_mut().zip(alpha).for_each(|(old, new)| *old = new as f32);
+    }
+
+    /// Starts a product with the vector `x`, or one of the transpose.
+    pub fn radiate(&mut self, x: impl Iterator<Item = C32> + Clone, is_transposed: bool) {
+        let magnetic = self.magnetic.as_ref().filter(|_| is_transposed);
+        for (field, sources) in [(Field::Electric, Some(&self.electric)), (Field::Magnetic, magnetic)] {
+            let Some(sources) = sources else { continue };
+            for ((strength, x), &alpha) in self.buffer.iter_mut().zip(x.clone()).zip(&self.alpha) {
+                *strength = if is_transposed { x * weight(field, alpha) } else { x };
+            }
+            self.multipoles.radiate(sources, &self.starts, field, &self.buffer);
+        }
     }
 
     /// Finishes that product and adds it to y. Collective; `meanwhile` works while messages travel.
-    pub fn receive(
-        &mut self,
-        cluster: &Cluster,
-        y: &mut [C64],
-        meanwhile: impl FnOnce(&mut dyn FnMut()),
-    ) {
+    pub fn receive(&mut self, cluster: &Cluster, y: &mut [C64], is_transposed: bool, meanwhile: impl FnOnce(&mut dyn FnMut())) {
         self.multipoles.propagate(cluster, meanwhile);
-        for (field, receivers) in [
-            (Field::Electric, Some(&self.electric)),
-            (Field::Magnetic, self.magnetic.as_ref()),
-        ] {
+        let magnetic = self.magnetic.as_ref().filter(|_| !is_transposed);
+        for (field, receivers) in [(Field::Electric, Some(&self.electric)), (Field::Magnetic, magnetic)] {
             let Some(receivers) = receivers else { continue };
-            self.multipoles
-                .receive(receivers, &self.starts, field, &mut self.buffer);
-            (&mut *y, &self.buffer, &self.alpha)
-                .into_par_iter()
-                .with_min_len(1 << 14)
-                .for_each(|(y, test, &alpha)| {
-                    *y += widen(
-                        test * if field == Field::Electric {
-                            alpha
-                        } else {
-                            1.0 - alpha
-                        },
-                    );
-                });
+            self.multipoles.receive(receivers, &self.starts, field, &mut self.buffer);
+            let terms = (&mut *y, &self.buffer, &self.alpha).into_par_iter().with_min_len(1 << 14);
+            terms.for_each(|(y, &test, &alpha)| *y += widen(if is_transposed { test } else { test * weight(field, alpha) }));
         }
     }
+}
+
+fn weight(field: Field, alpha: f32) -> f32 {
+    if field == Field::Electric { alpha } else { 1.0 - alpha }
 }

@@ -35,15 +35,19 @@ impl<'a> Halo<'a> {
         }
     }
 
+    pub fn extended_length(&self) -> usize {
+        self.own + self.plan.halo_length()
+    }
+
     /// Stores columns side by side, with the halo after the own functions. Collective.
     pub fn extend(
         &self,
         columns: &[C64],
         width: usize,
         extended: &mut Vec<C32>,
-        meanwhile: impl FnOnce(&[C32]),
+        meanwhile: impl FnOnce(),
     ) {
-        extended.resize((self.own + self.plan.halo_length()) * width, C32::ZERO);
+        extended.resize(self.extended_length() * width, C32::ZERO);
         let length = self.own;
         let (own, halo) = extended.split_at_mut(length * width);
         own.par_chunks_mut(width)
@@ -51,12 +55,18 @@ impl<'a> Halo<'a> {
             .enumerate()
             .for_each(|(function, values)| {
                 for (column, value) in values.iter_mut().enumerate() {
-                    let exact = columns[column * length + function];
-                    *value = C32::new(exact.re as f32, exact.im as f32);
+*value = narrow(columns[column * length + function]);
                 }
             });
         self.plan
-            .fetch(self.cluster, width, own, halo, |_| meanwhile(own));
+            .fetch(self.cluster, width, own, halo, |_| meanwhile());
+    }
+
+    /// Adds the halo of one extended vector to its owners' values. Collective.
+    pub fn return_to_owners(&self, extended: &mut [C32]) {
+        let (own, halo) = extended.split_at_mut(self.own);
+        let add = |sums: &mut [C32], terms: &[C32]| sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+        self.plan.deliver(self.cluster, halo, own, add);
     }
 
     /// Adds values that are stored side by side to columns.
@@ -68,6 +78,10 @@ impl<'a> Halo<'a> {
                 .for_each(|(values, sum)| *sum += widen(values[column]));
         }
     }
+}
+
+pub fn narrow(value: C64) -> C32 {
+    C32::new(value.re as f32, value.im as f32)
 }
 
 pub fn widen(value: C32) -> C64 {

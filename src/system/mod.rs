@@ -10,14 +10,18 @@ mod halo;
 mod model;
 mod monitor;
 mod partition;
+mod pencil;
 mod preconditioner;
 mod probe;
+mod product;
 mod share;
+mod weights;
 
 pub use blueprint::Blueprint;
 pub use estimate::Demand;
 pub use model::{Model, format_frequency};
 pub use monitor::{Monitor, Reporter};
+pub use pencil::{DensePencil, Pencil, PencilPlan};
 pub use share::Share;
 
 use crate::cluster::Cluster;
@@ -72,13 +76,13 @@ impl<'a> System<'a> {
         monitor: &Monitor,
         report: &mut dyn FnMut(usize, f64),
     ) -> (Vec<C64>, Vec<Convergence>) {
-        let own = self.share.own.len();
+        let (own, alpha) = (self.share.own.len(), &self.share.basis.alpha);
         let outcome = monitor.time("solve", || {
             let mut right_sides = vec![C64::ZERO; own * waves.len()];
             right_sides
                 .par_chunks_mut(own.max(1))
                 .zip(waves)
-                .for_each(|(side, wave)| radiator.excite(wave, side));
+                .for_each(|(side, wave)| radiator.excite(wave, |function| alpha[function], side));
             match &mut self.matrix {
                 Matrix::Dense(dense) => {
                     dense.solve(self.cluster, &right_sides, waves.len(), self.tolerance)

@@ -139,14 +139,13 @@ impl Model {
         Ok(warnings)
     }
 
-    /// α on closed bodies.
-    pub fn closed_alpha(&self, job: &Job) -> f64 {
-        match job.solver.equation {
-            Equation::Efie => 1.0,
-            Equation::Mfie => 0.0,
-            Equation::Auto | Equation::Cfie if self.mesh.closed_bodies == 0 => 1.0,
-            Equation::Auto | Equation::Cfie => job.solver.alpha,
-        }
+    /// Where the functions' edges have their midpoints, in radians.
+    pub fn centres(&self, wavenumber: f64) -> Vec<Vec3> {
+        self.functions.par_iter().map(|function| function.midpoint(&self.mesh) * wavenumber).collect()
+    }
+
+    pub fn longest_edge(&self) -> f64 {
+        self.edges.iter().map(|part| part.longest).fold(0.0, f64::max)
     }
 }
 

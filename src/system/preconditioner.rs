@@ -5,6 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::basis::Basis;
+use crate::job::Preconditioner;
 use crate::linalg::blocks::Block;
 use crate::linalg::inverse::Inverter;
 use crate::math::Vec3;
@@ -23,8 +24,17 @@ fn groups(rows: Range<usize>, most: usize) -> impl Iterator<Item = Range<usize>>
     (0..count).map(move |group| cut(group)..cut(group + 1))
 }
 
-/// The inverse of each own leaf's block with itself.
-pub fn block_diagonal(near: &[Block]) -> Vec<Block> {
+/// For the first `own_leaves` blocks. The sparse inverse needs the halo's rows after them.
+pub fn approximate_inverse(kind: Preconditioner, near: &[Block], own_leaves: usize, basis: &Basis) -> Option<Vec<Block>> {
+    match kind {
+        Preconditioner::Sai => Some(sparse_inverse(near, own_leaves, basis)),
+        Preconditioner::Block => Some(block_diagonal(&near[..own_leaves])),
+        Preconditioner::Auto | Preconditioner::None => None,
+    }
+}
+
+/// The inverse of each leaf's block with itself.
+fn block_diagonal(near: &[Block]) -> Vec<Block> {
     let groups: Vec<Range<usize>> = near
         .iter()
         .flat_map(|block| groups(block.rows.clone(), PATTERN))
@@ -39,8 +49,7 @@ pub fn block_diagonal(near: &[Block]) -> Vec<Block> {
         .collect()
 }
 
-/// For the first `own_leaves` blocks; those after them are the halo's rows.
-pub fn sparse_inverse(near: &[Block], own_leaves: usize, basis: &Basis) -> Vec<Block> {
+fn sparse_inverse(near: &[Block], own_leaves: usize, basis: &Basis) -> Vec<Block> {
     let centres: Vec<Vec3> = (0..basis.len())
         .into_par_iter()
         .map(|function| basis.centre(function))

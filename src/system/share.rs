@@ -27,10 +27,16 @@ pub struct Share {
 impl Share {
     /// Collective; the root alone has the model.
     pub fn scatter(cluster: &Cluster, on_root: Option<(&Model, &Blueprint)>) -> Self {
+        Self::scatter_as(cluster, on_root, None)
+    }
+
+    /// The same, for another method than the blueprint's if one is given.
+    pub fn scatter_as(cluster: &Cluster, on_root: Option<(&Model, &Blueprint)>, method: Option<Method>) -> Self {
         let text = on_root.map(|(_, blueprint)| serde_json::json!(blueprint.choices).to_string());
-        let choices: Choices =
+        let mut choices: Choices =
             serde_json::from_str(&cluster.broadcast_text(0, &text.unwrap_or_default()))
                 .expect("every rank runs the same binary");
+        choices.method = method.unwrap_or(choices.method);
         let root_partition = on_root.map(|(_, blueprint)| &blueprint.sorted.partition);
         let partition =
             Partition::broadcast(cluster, root_partition, choices.method != Method::Fmm);
@@ -42,8 +48,7 @@ impl Share {
                     functions,
                     &model.mesh,
                     blueprint.wavenumber,
-                    choices.closed_alpha,
-                )
+                    |triangle| choices.weights.alpha(&model.mesh, triangle))
             };
             let share_of = |rank: usize| {
                 if choices.method == Method::Dense {

@@ -1,0 +1,136 @@
+//! The least and greatest eigenvalues and singular values of an operator, from products and solves.
+//!
+//! Arnoldi on the operator gives the greatest, and the least too while the two are close.
+//! Otherwise the least is the reciprocal of the greatest of the inverse.
+
+use super::arnoldi::{Arnoldi, Ritz, Space};
+use crate::math::C64;
+
+/// The most steps of one Arnoldi process, which is also the number of vectors that it holds.
+pub const MOST_STEPS: usize = 160;
+/// Fewer steps may not have met the extreme value at all, however small the residual.
+const FEWEST_STEPS: usize = 20;
+/// A value is accepted with a residual below the first, once it has moved by less than the second
+/// since the last look.
+const RESIDUAL: f64 = 5e-3;
+const DRIFT: f64 = 1e-3;
+/// The tolerance of inner solves: tight at first, looser as the value settles (Bouras and Frayssé).
+const INNER_TOLERANCES: [f64; 2] = [5e-4, 1e-2];
+/// Above this ratio of the two ends, the least does not settle within [`MOST_STEPS`].
+const WIDEST_DIRECT: f64 = 25.0;
+
+/// All methods are collective.
+pub trait Invertible {
+    fn apply(&mut self, x: &[C64], is_adjoint: bool) -> Vec<C64>;
+    /// `None` if the solve fails.
+    fn solve(&mut self, right_side: &[C64], is_adjoint: bool, tolerance: f64) -> Option<Vec<C64>>;
+}
+
+/// The least and the greatest; [`Ritz::UNKNOWN`] for one that is not found.
+pub fn eigenvalues(matrix: &mut dyn Invertible, space: Space, start: &[C64]) -> [Ritz; 2] {
+    let [least, greatest] = both_ends(space, start, 1.0, &mut |x| matrix.apply(x, false));
+    let least = least.or_else(|| least_by_inverse(space, start, 1.0, &mut |x, tolerance| matrix.solve(x, false, tolerance)));
+    [least, greatest].map(|end| end.unwrap_or(Ritz::UNKNOWN))
+}
+
+/// As [`eigenvalues`], from those of Zᴴ·Z. A square root halves a relative error.
+pub fn singular_values(matrix: &mut dyn Invertible, space: Space, start: &[C64]) -> [Ritz; 2] {
+    let [least, greatest] = both_ends(space, start, 2.0, &mut |x| {
+        let image = matrix.apply(x, false);
+        matrix.apply(&image, true)
+    });
+    let least = least.or_else(|| {
+        least_by_inverse(space, start, 2.0, &mut |x, tolerance| {
+            let halfway = matrix.solve(x, true, tolerance)?;
+            matrix.solve(&halfway, false, tolerance)
+        })
+    });
+    let root = |square: Ritz| Ritz { value: square.value.norm().sqrt().into(), residual: 0.5 * square.residual };
+    [least, greatest].map(|end| end.map_or(Ritz::UNKNOWN, root))
+}
+
+/// `power` is that of the matrix in the operator.
+fn has_settled(now: Ritz, before: Ritz, power: f64) -> bool {
+    now.residual <= power * RESIDUAL && (now.value.norm() - before.value.norm()).abs() <= power * DRIFT * now.value.norm()
+}
+
+fn both_ends(space: Space, start: &[C64], power: f64, apply: &mut dyn FnMut(&[C64]) -> Vec<C64>) -> [Option<Ritz>; 2] {
+    let mut arnoldi = Arnoldi::new(space, start);
+    let mut before = [Ritz::UNKNOWN; 2];
+    loop {
+        arnoldi.extend(apply(arnoldi.direction()));
+        if arnoldi.is_complete {
+            return arnoldi.ends().map(Some);
+        }
+        if !arnoldi.steps().is_multiple_of(10) {
+            continue;
+        }
+        let now = arnoldi.ends();
+        let [least, greatest] = [0, 1].map(|end| has_settled(now[end], before[end], power).then_some(now[end]));
+        let is_too_wide = now[1].value.norm() > WIDEST_DIRECT.powf(0.5 + 0.5 * power) * now[0].value.norm();
+        let is_done = greatest.is_some() && (least.is_some() || is_too_wide);
+        if (is_done && arnoldi.steps() > FEWEST_STEPS) || arnoldi.steps() >= MOST_STEPS {
+            // A least value among others that are still unresolved proves nothing.
+            return [least.filter(|_| !is_too_wide), greatest];
+        }
+        before = now;
+    }
+}
+
+type Solver<'a> = dyn FnMut(&[C64], f64) -> Option<Vec<C64>> + 'a;
+
+fn least_by_inverse(space: Space, start: &[C64], power: f64, solve: &mut Solver) -> Option<Ritz> {
+    let mut arnoldi = Arnoldi::new(space, start);
+    let (mut before, mut tolerance) = (Ritz::UNKNOWN, INNER_TOLERANCES[0]);
+    while arnoldi.steps() < MOST_STEPS {
+        arnoldi.extend(solve(arnoldi.direction(), tolerance)?);
+        if arnoldi.is_complete || arnoldi.steps().is_multiple_of(4) {
+            let [_, now] = arnoldi.ends();
+            if arnoldi.is_complete || (arnoldi.steps() >= FEWEST_STEPS && has_settled(now, before, power)) {
+                return Some(Ritz { value: now.value.inv(), ..now });
+            }
+            tolerance = (0.2 * INNER_TOLERANCES[0] / now.residual).clamp(INNER_TOLERANCES[0], INNER_TOLERANCES[1]);
+            before = now;
+        }
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    /// Two arms that meet near the origin, as the EFIE's do.
+    struct Diagonal(Vec<C64>);
+
+    impl Invertible for Diagonal {
+        fn apply(&mut self, x: &[C64], is_adjoint: bool) -> Vec<C64> {
+            self.0.iter().zip(x).map(|(d, x)| x * if is_adjoint { d.conj() } else { *d }).collect()
+        }
+
+        fn solve(&mut self, b: &[C64], is_adjoint: bool, _: f64) -> Option<Vec<C64>> {
+            Some(self.0.iter().zip(b).map(|(d, b)| b / if is_adjoint { d.conj() } else { *d }).collect())
+        }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 24, rng_seed: RngSeed::Fixed(4), ..Default::default() })]
+
+        #[test]
+        fn ends_of_a_known_spectrum(order in 1..600_usize, ratio in 1.5..3000.0_f64, angle in 0.0..1.57_f64) {
+            let entry = |i: usize| C64::from_polar(ratio.powf(i as f64 / order as f64), if i.is_multiple_of(3) { angle } else { -angle });
+            let mut matrix = Diagonal((0..order).map(entry).collect());
+            let exact = [1.0, entry(order - 1).norm()];
+            let start: Vec<C64> = (0..order).map(|i| C64::cis((i * i) as f64)).collect();
+            let space = Space { sum: &|_| (), is_root: true, dimension: order };
+            for found in [eigenvalues(&mut matrix, space, &start), singular_values(&mut matrix, space, &start)] {
+                for (found, exact) in found.iter().zip(exact) {
+                    prop_assert!((found.value.norm() / exact - 1.0).abs() < 0.005, "{found:?} against {exact}");
+                }
+            }
+        }
+    }
+}

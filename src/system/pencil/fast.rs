@@ -1,0 +1,144 @@
+//! The pencil as distributed operators.
+//!
+//! Cubes too small for the multipole method are joined for it. Entries between small cubes that do
+//! not touch then lie in the blocks, and are masked in or out, so the split stays exact.
+
+use rayon::prelude::*;
+
+use super::Cells;
+use crate::cluster::Cluster;
+use crate::fmm::Grid;
+use crate::integrals::{BlockFiller, PlaneWave, Radiator};
+use crate::job::{Job, Matrix, Preconditioner};
+use crate::linalg::blocks::Block;
+use crate::linalg::extremes::Invertible;
+use crate::linalg::{self, Convergence, KrylovMethod, KrylovSettings, Operator};
+use crate::math::C64;
+use crate::system::blueprint::choose_preconditioner;
+use crate::system::far::Far;
+use crate::system::fast::{fill_near, krylov_settings};
+use crate::system::halo::Halo;
+use crate::system::partition::Neighbourhood;
+use crate::system::preconditioner::approximate_inverse;
+use crate::system::product::Product;
+use crate::system::{Monitor, Share};
+
+/// The most products of one inner solve.
+const INNER_PRODUCTS: usize = 2000;
+
+pub struct Pencil<'a> {
+    share: &'a Share,
+    job: &'a Job,
+    halo: Halo<'a>,
+    own_leaves: usize,
+    /// The blocks of Z(1) and of Z(0), with the halo's rows.
+    ends: [Vec<Block>; 2],
+    far: Option<Far>,
+    cells: Cells,
+    /// Whether the blocks hold near entries alone.
+    is_grid_as_asked: bool,
+}
+
+impl<'a> Pencil<'a> {
+    /// Collective.
+    pub fn new(cluster: &'a Cluster, share: &'a Share, grid: &Grid, job: &'a Job, monitor: &Monitor) -> Self {
+        let (neighbourhood, rules) = (Neighbourhood::new(&share.partition, cluster.rank()), share.rules(job));
+        let magnetic = || BlockFiller::new(&share.basis, &share.basis, &rules);
+        let ends = monitor.stage("fill", || {
+            [fill_near(&neighbourhood, true, &|| magnetic().electric(), monitor), fill_near(&neighbourhood, true, &magnetic, monitor)]
+        });
+        Self {
+            share,
+            job,
+            halo: Halo::new(cluster, &share.partition, &neighbourhood),
+            own_leaves: neighbourhood.own.len(),
+            ends,
+            far: Far::if_needed(cluster, share, &neighbourhood, job, monitor),
+            cells: Cells::new(grid, &share.basis),
+            is_grid_as_asked: grid.side == share.partition.tree.grid.side,
+        }
+    }
+
+    pub fn at(&mut self, matrix: Matrix, alpha: f64) -> Weighted<'_, 'a> {
+        let weights = [alpha as f32, (1.0 - alpha) as f32];
+        let (cells, is_whole) = (&self.cells, matrix == Matrix::Total || (matrix == Matrix::Near && self.is_grid_as_asked));
+        let combine = |(electric, magnetic): (&Block, &Block)| {
+            let mut block = electric.combined(magnetic, weights);
+            if !is_whole {
+                block.retain(|row, column| cells.belongs(matrix, row, column));
+            }
+            block
+        };
+        let blocks = self.ends[0].par_iter().zip(&self.ends[1]).map(combine).collect();
+        if let Some(far) = &mut self.far {
+            far.set_alpha(self.share.basis.alpha.iter().map(|&least| least.max(alpha)));
+        }
+        Weighted { pencil: self, matrix, alpha, blocks, inverse: None }
+    }
+}
+
+/// One matrix of the pencil at one α. Its methods are collective.
+pub struct Weighted<'p, 'a> {
+    pencil: &'p mut Pencil<'a>,
+    matrix: Matrix,
+    alpha: f64,
+    blocks: Vec<Block>,
+    /// The preconditioner that was built last.
+    inverse: Option<(Preconditioner, Option<Vec<Block>>)>,
+}
+
+impl Weighted<'_, '_> {
+    pub fn right_side(&self, radiator: &Radiator, wave: &PlaneWave) -> Vec<C64> {
+        let mut right_side = vec![C64::ZERO; self.pencil.halo.own];
+        let least = &self.pencil.share.basis.alpha;
+        radiator.excite(wave, |function| least[function].max(self.alpha), &mut right_side);
+        right_side
+    }
+
+    /// Solves as the job's `[solver]` would.
+    pub fn solve_as_job(&mut self, right_side: &[C64]) -> Convergence {
+        let (job, choices) = (self.pencil.job, &self.pencil.share.choices);
+        let preconditioner = choose_preconditioner(job, choices.weights.with_closed(self.alpha).is_first_kind());
+        self.iterate(right_side, false, preconditioner, &krylov_settings(job, choices)).1
+    }
+
+    fn iterate(&mut self, right_side: &[C64], is_adjoint: bool, kind: Preconditioner, settings: &KrylovSettings) -> (Vec<C64>, Convergence) {
+        let Pencil { halo, far, own_leaves, share, .. } = &mut *self.pencil;
+        self.inverse.take_if(|(built, _)| *built != kind);
+        let (_, inverse) = self.inverse.get_or_insert_with(|| (kind, approximate_inverse(kind, &self.blocks, *own_leaves, &share.basis)));
+        let far = far.as_mut().filter(|_| self.matrix != Matrix::Near);
+        let mut inverse = inverse.as_ref().map(|blocks| Product::new(halo, blocks, None, is_adjoint));
+        let (solution, outcome) = linalg::solve(
+            &mut Product::new(halo, &self.blocks[..*own_leaves], far, is_adjoint),
+            inverse.as_mut().map(|inverse| inverse as &mut dyn Operator),
+            &|values| halo.cluster.sum(values),
+            right_side,
+            1,
+            settings,
+            &mut |_, _| (),
+        );
+        (solution, outcome[0])
+    }
+}
+
+impl Invertible for Weighted<'_, '_> {
+    fn apply(&mut self, x: &[C64], is_adjoint: bool) -> Vec<C64> {
+        let Pencil { halo, far, own_leaves, .. } = &mut *self.pencil;
+        let far = far.as_mut().filter(|_| self.matrix != Matrix::Near);
+        let mut y = vec![C64::ZERO; x.len()];
+        Product::new(halo, &self.blocks[..*own_leaves], far, is_adjoint).apply(x, &mut y, 1);
+        y
+    }
+
+    /// The far matrix is all but singular, and nothing preconditions it.
+    fn solve(&mut self, right_side: &[C64], is_adjoint: bool, tolerance: f64) -> Option<Vec<C64>> {
+        if self.matrix == Matrix::Far {
+            return None;
+        }
+        let restart = self.pencil.share.choices.restart;
+        let settings = KrylovSettings { method: KrylovMethod::Gmres, tolerance, max_iterations: INNER_PRODUCTS, restart };
+        let (solution, outcome) = self.iterate(right_side, is_adjoint, Preconditioner::Sai, &settings);
+        // Rounding in f32 may stop a solve a little short, which the outer iteration bears.
+        (outcome.residual < 10.0 * tolerance).then_some(solution)
+    }
+}

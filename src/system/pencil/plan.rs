@@ -1,0 +1,142 @@
+//! Decides how a conditioning study of one frequency is done, and what it will take.
+
+use std::ops::Range;
+
+use crate::cluster::Machine;
+use crate::error::{Error, Result};
+use crate::fmm::Grid;
+use crate::job::{Conditioning, Job, Matrix, Preconditioner, Spectrum};
+use crate::linalg::extremes::MOST_STEPS;
+use crate::system::cubes::asked_grid;
+use crate::system::partition::{Partition, Sorted};
+use crate::system::weights::Weights;
+use crate::system::{Blueprint, Demand, Model, format_frequency};
+
+/// `auto` gives full spectra up to this many unknowns.
+const LARGEST_AUTOMATIC: usize = 2500;
+/// The picture of the near matrix has at most this many cells across.
+const PICTURE: usize = 128;
+/// Core-seconds for each cubed unknown.
+const EIGENVALUES: f64 = 1.5e-9;
+const SINGULAR_VALUES: f64 = 1e-9;
+/// Typical products for the two extreme eigenvalues; the singular values take twice as many.
+const PRODUCTS: f64 = 350.0;
+/// Values of α that the search for the best adds.
+const REFINEMENTS: usize = 5;
+const HOUR: f64 = 3600.0;
+
+pub struct PencilPlan {
+    /// Its estimate and warnings are those of the whole study.
+    pub blueprint: Blueprint,
+    /// What defines near.
+    pub grid: Grid,
+    /// Full spectra that each rank works on at a time; 0 for extremes.
+    pub workers: usize,
+    pub near_fraction: f64,
+    pub near_pattern: Vec<f64>,
+}
+
+impl PencilPlan {
+    /// Fails if the study cannot fit in memory.
+    pub fn new(model: &Model, job: &Job, table: &Conditioning, frequency: f64, machine: &Machine) -> Result<Self> {
+        if model.mesh.closed_bodies == 0 && table.alpha != [1.0] {
+            let place = job.place("conditioning.alpha");
+            return Err(Error::Input(format!("{place}: the CFIE holds only on closed bodies, and the model has none; set alpha = 1 to study its EFIE")));
+        }
+        let demand = Demand { right_sides: table.alpha.len(), ..Demand::default() };
+        let mut blueprint = Blueprint::fast(model, job, frequency, machine, &demand, (Weights::new(&model.mesh, 0.0, false), Preconditioner::Sai))?;
+        blueprint.warnings.clear();
+        let estimate = &mut blueprint.estimate;
+        estimate.bytes.iter_mut().zip(&estimate.near_bytes).for_each(|(bytes, near)| *bytes += 2.0 * near);
+
+        let fitting = (1..=machine.threads).rev().find(|&workers| machine.shortage(&full_bytes(&blueprint, workers)).is_none());
+        let is_full = match table.spectrum {
+            Spectrum::Auto => blueprint.choices.unknowns <= LARGEST_AUTOMATIC && fitting.is_some(),
+            spectrum => spectrum == Spectrum::Full,
+        };
+        let workers = if is_full { fitting.unwrap_or(1) } else { 0 };
+        if is_full {
+            add_full(&mut blueprint, job, table, machine, workers);
+        } else {
+            add_extremes(&mut blueprint, job, table, machine);
+        }
+        if let Some(shortage) = machine.shortage(&blueprint.estimate.bytes) {
+            let (kind, remedy) = if is_full { ("full spectra", "Use spectrum = \"extremes\"") } else { ("extremes", "Use smaller cubes, a coarser mesh or more nodes") };
+            return Err(Error::Input(format!(
+                "{}: the study cannot fit in memory: {kind} of {} unknowns at {} need {shortage}. {remedy}",
+                job.place("conditioning.spectrum"),
+                blueprint.choices.unknowns,
+                format_frequency(frequency),
+            )));
+        }
+        let grid = asked_grid(model, job, blueprint.wavenumber);
+        let (near_fraction, near_pattern) = picture(&Sorted::new(grid, &model.centres(blueprint.wavenumber), false, 1).partition);
+        Ok(Self { blueprint, grid, workers, near_fraction, near_pattern })
+    }
+}
+
+/// Spectra with and without singular values.
+fn evaluations(table: &Conditioning) -> (f64, f64) {
+    let listed = (table.alpha.len() * table.matrices.len()) as f64;
+    let added = if table.alpha.len() > 1 { REFINEMENTS * table.matrices.len() } else { 0 };
+    (listed + added as f64, if table.kappa2 { listed } else { 0.0 })
+}
+
+/// Z_E and Z_M, and for each worker their sum and the copy that is reduced.
+fn full_bytes(blueprint: &Blueprint, workers: usize) -> Vec<f64> {
+    let matrices = 16.0 * (blueprint.choices.unknowns as f64).powi(2) * (2.0 + 2.3 * workers as f64);
+    blueprint.estimate.bytes.iter().map(|bytes| bytes + matrices).collect()
+}
+
+fn add_full(blueprint: &mut Blueprint, job: &Job, table: &Conditioning, machine: &Machine, workers: usize) {
+    let (eigen, singular) = evaluations(table);
+    let work = (blueprint.choices.unknowns as f64).powi(3) * (eigen * EIGENVALUES + singular * SINGULAR_VALUES);
+    let cores = ((machine.ranks() * machine.threads) as f64).min((eigen + singular) * machine.threads as f64);
+    blueprint.estimate.bytes = full_bytes(blueprint, workers);
+    blueprint.estimate.seconds += work / cores;
+    let hours = blueprint.estimate.seconds * job.frequencies.len() as f64 / HOUR;
+    if hours > 1.0 {
+        blueprint.warnings.push(format!(
+            "{}: full spectra of {} unknowns will take about {hours:.0} hours; spectrum = \"extremes\" gives the same ratios far sooner",
+            job.place("conditioning.spectrum"),
+            blueprint.choices.unknowns,
+        ));
+    }
+}
+
+fn add_extremes(blueprint: &mut Blueprint, job: &Job, table: &Conditioning, machine: &Machine) {
+    let (estimate, partition) = (&mut blueprint.estimate, &blueprint.sorted.partition);
+    for (rank, bytes) in estimate.bytes.iter_mut().enumerate() {
+        *bytes += 16.0 * (MOST_STEPS * partition.functions(partition.leaves(rank)).len()) as f64;
+    }
+    let (eigen, singular) = evaluations(table);
+    estimate.seconds += (eigen + 2.0 * singular) * PRODUCTS * estimate.product_work / (machine.ranks() * machine.threads) as f64;
+    if table.matrices.contains(&Matrix::Far) {
+        blueprint.warnings.push(format!(
+            "{}: the far matrix is all but singular, so its extremes give the largest values only, and no ratio",
+            job.place("conditioning.matrices")
+        ));
+    }
+}
+
+/// The share of near entries in the whole matrix, and in each cell of a square grid over it.
+fn picture(partition: &Partition) -> (f64, Vec<f64>) {
+    let leaves = partition.tree.cubes(0);
+    let order = partition.functions(0..leaves).len();
+    let across = order.min(PICTURE);
+    let band = |cell: usize| (cell * order).div_ceil(across)..((cell + 1) * order).div_ceil(across);
+    // The cells that a leaf's functions fall in, and how many fall in each.
+    let spread = |leaf: usize| {
+        let Range { start, end } = partition.functions(leaf..leaf + 1);
+        let count = move |cell: usize| (cell, (end.min(band(cell).end) - start.max(band(cell).start)) as f64);
+        (start * across / order..=(end - 1) * across / order).map(count)
+    };
+    let mut counts = vec![0.0; across * across];
+    for leaf in 0..leaves {
+        for (column, columns) in partition.tree.neighbours(0, leaf).into_iter().flat_map(spread) {
+            spread(leaf).for_each(|(row, rows)| counts[row * across + column] += rows * columns);
+        }
+    }
+    let share = |(cell, count): (usize, &f64)| count / (band(cell / across).len() * band(cell % across).len()) as f64;
+    (counts.iter().sum::<f64>() / (order as f64).powi(2), counts.iter().enumerate().map(share).collect())
+}
