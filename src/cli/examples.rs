@@ -6,13 +6,13 @@ macro_rules! examples {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../jobs/", $name, ".toml")))),*] };
 }
 
-const EXAMPLES: [(&str, &str); 6] = examples![
+const EXAMPLES: [(&str, &str); 14] = examples![
     "sphere",
     "sphere-convergence",
     "large-sphere",
     "almond",
     "plate",
-    "fin"
+    "fin", "alpha-error", "conditioning-sphere", "conditioning-cylinder", "conditioning-almond", "conditioning-double-ogive", "conditioning-cone-sphere", "conditioning-cubes", "conditioning-density"
 ];
 
 /// One example, or without a name the list of them.
@@ -20,7 +20,7 @@ pub fn text(name: Option<&str>) -> Result<String> {
     let Some(name) = name else {
         let line = |(name, job): (&str, &str)| {
             format!(
-                "{name:<20}{}\n",
+                "{name:<27}{}\n",
                 job.lines().next().unwrap_or("").trim_start_matches("# ")
             )
         };

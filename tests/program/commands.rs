@@ -14,6 +14,11 @@ fn every_example_runs_and_exports() {
         let smaller: &[&str] = match name {
             "large-sphere" => &["--set=part.0.radius=0.4"],
             "almond" => &["--set=monostatic.phi=[0, 90]"],
+            "alpha-error" => &["--set=part.0.radius=0.3"],
+            "conditioning-sphere" | "conditioning-cylinder" => &["--set=part.0.scale=0.1", "--set=part.0.edge=0.05"],
+            "conditioning-almond" | "conditioning-double-ogive" => &["--set=parameters.f=1.2GHz", "--set=part.0.edge=0.03"],
+            "conditioning-cone-sphere" => &["--set=part.0.scale=0.2"],
+            "conditioning-cubes" | "conditioning-density" => &["--set=part.0.radius=0.07"],
             _ => &[],
         };
         let ran = folder.run(2, &folder.skinwave(0, &["example", name]).stdout, smaller);

@@ -99,3 +99,18 @@ fn an_open_plate_converges_quickly() {
     let folder = solve(0, &scattering("shape = 'plate'\nsize = [6, 6]"), &[]);
     assert!(folder.number("solver/iterations") / folder.number("solver/solves") < 40.0);
 }
+
+#[test]
+fn many_bodies_far_apart_need_few_levels() {
+    let job = scattering("shape = 'sphere'\nradius = 0.15\nedge = 0.1\nrepeat = { count = 20, step = [500, 0, 0] }");
+    let folder = solve(2, &job, &["method=mlfma"]);
+    assert!(folder.number("solver/levels") <= 3.0);
+    assert!(distance(&folder.far_field(), &solve(0, &job, &["method=dense"]).far_field()) < 0.005);
+}
+
+#[test]
+fn a_speck_of_tiny_triangles_does_not_stall_the_solve() {
+    let speck = "[[part]]\nshape = 'plate'\nsize = [3e-4, 3e-4]\ncells = [4, 4]\nmove = [0, 0, 0.2]";
+    let with = solve(0, &scattering(&format!("{OPEN}\n{speck}")), &["method=mlfma"]).far_field();
+    assert!(distance(&with, &solve(0, &scattering(OPEN), &["method=mlfma"]).far_field()) < 0.005);
+}

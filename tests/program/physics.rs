@@ -152,3 +152,19 @@ fn slivers_scatter_as_well_shaped_triangles_do() {
         assert!(apart < 0.06, "{method}: {apart}");
     }
 }
+
+#[test]
+fn boxes_that_overlap_scatter_as_their_union() {
+    let block = |length: f64, x: f64| format!("shape = 'box'\nsize = [{length}, 0.5, 0.5]\nedge = 0.07\nmove = [{x}, 0, 0]\nrotate = [20, 0, 0]");
+    let union = solve(0, &scattering(&block(1.0, 0.0)), &[]).far_field();
+    let both = scattering(&format!("{}\n[[part]]\n{}", block(0.63, -0.185), block(0.57, 0.215)));
+    let apart = distance(&solve(0, &both, &[]).far_field(), &union);
+    assert!(apart < 0.03, "{apart}");
+}
+
+#[test]
+fn a_thin_closed_body_scatters_as_a_sheet() {
+    let sheet = solve(0, &scattering("shape = 'plate'\nsize = [1, 1]"), &[]).far_field();
+    let apart = distance(&solve(0, &scattering("shape = 'box'\nsize = [1, 1, 0.001]"), &[]).far_field(), &sheet);
+    assert!(apart < 0.025, "{apart}");
+}

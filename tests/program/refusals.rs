@@ -123,3 +123,11 @@ fn a_solve_that_does_not_converge_is_named_and_stored() {
         assert!(folder.number("solver/residual") > 1e-3);
     }
 }
+
+#[test]
+fn field_points_on_the_surface_are_named() {
+    let job = scattering("shape = 'plate'\nsize = [1, 1]\ncells = [10, 10]")
+        + "[[field]]\npoints = [[0, 0, 1e-6], [0, 0, 0], [0.13, 0.21, 0], [0.6, 0, 0]]";
+    let ran = Folder::new().run(3, &job, &[]);
+    assert!(ran.status == 0 && ran.stderr.contains("2 of the points, [0.0, 0.0, 0.0] the first"), "{}", ran.stderr);
+}
