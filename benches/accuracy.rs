@@ -12,10 +12,7 @@ use harness::{distance, scattering, solve};
 fn main() {
     spheres();
     fast_against_dense();
-    match std::env::args()
-        .skip(1)
-        .find(|argument| !argument.starts_with("--"))
-    {
+    match std::env::args().skip(1).find(|argument| !argument.starts_with("--")) {
         Some(folder) => austin(Path::new(&folder)),
         None => println!("\nGive the folder of the Austin files to check against them too."),
     }
@@ -27,33 +24,21 @@ fn spheres() {
         let job = scattering(&format!("shape = 'sphere'\nradius = 1\nedge = {edge}"));
         let runs = ["equation=efie", "equation=auto", "equation=mfie"]
             .map(|equation| solve(0, &job, &[equation]));
-        let [efie, auto, mfie] = runs
-            .each_ref()
-            .map(|run| 100.0 * run.number("series_error/bistatic"));
-        println!(
-            "{edge}\t{}\t{efie:.2}\t{auto:.2}\t{mfie:.2}",
-            runs[0].number("solver/unknowns")
-        );
+        let [efie, auto, mfie] =
+            runs.each_ref().map(|run| 100.0 * run.number("series_error/bistatic"));
+        println!("{edge}\t{}\t{efie:.2}\t{auto:.2}\t{mfie:.2}", runs[0].number("solver/unknowns"));
     }
     println!(
         "\nE at 70 m from a sphere of 1 m at 40 MHz, % from the series\ntriangles\t1, 3, 7, 16 points, auto"
     );
     for edge in [0.6, 0.3, 0.172] {
         let run = |points: &str| {
-            let settings: [&str; 2] = [
-                &format!("--set=part.ball.edge={edge}"),
-                &format!("quadrature={points}"),
-            ];
-            solve(
-                0,
-                include_str!("../jobs/sphere-convergence.toml"),
-                &settings,
-            )
+            let settings: [&str; 2] =
+                [&format!("--set=part.ball.edge={edge}"), &format!("quadrature={points}")];
+            solve(0, include_str!("../jobs/sphere-convergence.toml"), &settings)
         };
         let runs = ["1", "3", "7", "16", "auto"].map(run);
-        let errors = runs
-            .each_ref()
-            .map(|run| 100.0 * run.number("series_error/fields/0"));
+        let errors = runs.each_ref().map(|run| 100.0 * run.number("series_error/fields/0"));
         println!("{}\t{errors:.2?}", runs[0].number("solver/unknowns") / 1.5);
     }
 }
@@ -62,10 +47,9 @@ fn fast_against_dense() {
     println!(
         "\nFar field, % from dense: with the defaults, then for 1 to 5 digits at tolerance 1e-5"
     );
-    for (name, part) in [
-        ("sphere", "shape = 'sphere'\nradius = 1"),
-        ("plate", "shape = 'plate'\nsize = [4, 2.5]"),
-    ] {
+    for (name, part) in
+        [("sphere", "shape = 'sphere'\nradius = 1"), ("plate", "shape = 'plate'\nsize = [4, 2.5]")]
+    {
         let job = scattering(part);
         let dense = solve(0, &job, &["method=dense"]).far_field();
         let error =
@@ -111,10 +95,7 @@ fn austin(folder: &Path) {
 fn read_reference(path: &Path) -> Vec<(f64, f64)> {
     let text =
         std::fs::read_to_string(path).unwrap_or_else(|cause| panic!("{}: {cause}", path.display()));
-    let numbers: Vec<f64> = text
-        .split_whitespace()
-        .map(|word| word.parse().unwrap())
-        .collect();
+    let numbers: Vec<f64> = text.split_whitespace().map(|word| word.parse().unwrap()).collect();
     numbers.chunks(4).map(|row| (row[2], row[3])).collect()
 }
 

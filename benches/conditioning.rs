@@ -9,7 +9,8 @@ mod harness;
 use harness::{Folder, ONE_METRE, solve};
 
 fn main() {
-    let words: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
+    let words: Vec<String> =
+        std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
     for (name, measure) in [("agreement", agreement as fn()), ("time", time), ("large", large)] {
         if words.is_empty() || words.iter().any(|word| word == name) {
             measure();
@@ -19,7 +20,12 @@ fn main() {
 
 fn cost(run: &Folder) -> String {
     let memory: f64 = run.read::<f64>("solver/memory").iter().sum();
-    format!("{} unknowns, {:.0} s, {:.2} GB", run.number("solver/unknowns"), run.number("solver/seconds/total"), memory / 1e9)
+    format!(
+        "{} unknowns, {:.0} s, {:.2} GB",
+        run.number("solver/unknowns"),
+        run.number("solver/seconds/total"),
+        memory / 1e9
+    )
 }
 
 fn values(run: &Folder, dataset: &str) -> Vec<f64> {
@@ -42,7 +48,11 @@ fn agreement() {
                 format!("{dataset} {exact:.2}: {:+.2}", 100.0 * (found / exact - 1.0))
             };
             let all = ["near/kappa", "near/kappa2", "total/kappa", "total/kappa2"].map(apart);
-            println!("  {ranks} ranks, {:.0} s: {}", extremes.number("solver/seconds/total"), all.join(", "));
+            println!(
+                "  {ranks} ranks, {:.0} s: {}",
+                extremes.number("solver/seconds/total"),
+                all.join(", ")
+            );
         }
     }
 }
@@ -54,7 +64,10 @@ fn time() {
         let run = solve(2, include_str!("../jobs/conditioning-sphere.toml"), &settings);
         println!("kappa2 = {kappa2}: {}", cost(&run));
         for matrix in ["near", "total"] {
-            println!("  {matrix}: {:.2?}", values(&run, &format!("{matrix}/kappa{}", if kappa2 { "2" } else { "" })));
+            println!(
+                "  {matrix}: {:.2?}",
+                values(&run, &format!("{matrix}/kappa{}", if kappa2 { "2" } else { "" }))
+            );
         }
     }
 }
@@ -67,7 +80,9 @@ fn large() {
     );
     let run = solve(2, &job, &[]);
     println!("{}", cost(&run));
-    for dataset in ["near/kappa", "near/best_alpha", "total/kappa", "total/best_alpha", "iterations"] {
+    for dataset in
+        ["near/kappa", "near/best_alpha", "total/kappa", "total/best_alpha", "iterations"]
+    {
         println!("  {dataset}: {:.2?}", values(&run, dataset));
     }
 }

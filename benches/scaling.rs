@@ -12,16 +12,8 @@ use std::time::Instant;
 use harness::{Folder, distance, scattering, solve};
 
 const SPHERE: &str = include_str!("../jobs/large-sphere.toml");
-const STAGES: [&str; 8] = [
-    "mesh",
-    "partition",
-    "fill",
-    "preconditioner",
-    "patterns",
-    "solve",
-    "verify",
-    "fields",
-];
+const STAGES: [&str; 8] =
+    ["mesh", "partition", "fill", "preconditioner", "patterns", "solve", "verify", "fields"];
 
 struct Timed {
     folder: Folder,
@@ -31,16 +23,9 @@ struct Timed {
 }
 
 fn yardstick() -> Option<f64> {
-    let script = std::env::args()
-        .skip(1)
-        .find(|argument| !argument.starts_with("--"))?;
+    let script = std::env::args().skip(1).find(|argument| !argument.starts_with("--"))?;
     let output = Command::new("python3").arg(script).output().unwrap();
-    Some(
-        String::from_utf8_lossy(&output.stdout)
-            .trim()
-            .parse()
-            .unwrap(),
-    )
+    Some(String::from_utf8_lossy(&output.stdout).trim().parse().unwrap())
 }
 
 fn sphere(diameter: f64, ranks: usize, setting: &str) -> Timed {
@@ -48,16 +33,12 @@ fn sphere(diameter: f64, ranks: usize, setting: &str) -> Timed {
     let folder = solve(
         ranks,
         SPHERE,
-        &[
-            &format!("--set=part.0.radius={} lambda", diameter / 2.0),
-            "--threads=1",
-            setting,
-        ],
+        &[&format!("--set=part.0.radius={} lambda", diameter / 2.0), "--threads=1", setting],
     );
     let seconds = start.elapsed().as_secs_f64();
-    let yardsticks = before.zip(yardstick()).map_or("-".into(), |(a, b)| {
-        format!("{:.1}", 2.0 * seconds / (a + b))
-    });
+    let yardsticks = before
+        .zip(yardstick())
+        .map_or("-".into(), |(a, b)| format!("{:.1}", 2.0 * seconds / (a + b)));
     let memory: Vec<f64> = folder.read("solver/memory");
     println!(
         "{diameter}\t{}\t{ranks}\t{seconds:.1}\t{yardsticks}\t{}\t{:.2}\t{:.2}\t{:.2}\t{:.1?}",
@@ -68,11 +49,7 @@ fn sphere(diameter: f64, ranks: usize, setting: &str) -> Timed {
         folder.number("solver/bytes_sent") / 1e9,
         STAGES.map(|stage| folder.number(&format!("solver/seconds/{stage}"))),
     );
-    Timed {
-        folder,
-        seconds,
-        memory,
-    }
+    Timed { folder, seconds, memory }
 }
 
 fn main() {
@@ -85,19 +62,10 @@ fn main() {
     let [two, one, eight] = [2, 1, 8].map(|ranks| sphere(30.4, ranks, whole_cut));
     println!("without the 10 degrees around the forward lobe:");
     sphere(30.4, 2, "--set=bistatic.theta.stop=170");
-    println!(
-        "\nfour times the unknowns: {:.2} times the time",
-        two.seconds / quarter.seconds
-    );
-    println!(
-        "two ranks: {:.2} times as fast as one",
-        one.seconds / two.seconds
-    );
+    println!("\nfour times the unknowns: {:.2} times the time", two.seconds / quarter.seconds);
+    println!("two ranks: {:.2} times as fast as one", one.seconds / two.seconds);
     let largest = eight.memory.iter().copied().fold(0.0, f64::max);
-    println!(
-        "largest of 8 ranks: {:.3} of one rank's memory",
-        largest / one.memory[0]
-    );
+    println!("largest of 8 ranks: {:.3} of one rank's memory", largest / one.memory[0]);
     println!(
         "8 ranks against 1: {:.1e} apart",
         distance(&eight.folder.far_field(), &one.folder.far_field())
@@ -115,11 +83,7 @@ fn main() {
             &format!("--set=bistatic.from={from}"),
             &format!("--set=bistatic.polarization={wave}"),
         ];
-        let run = solve(
-            2,
-            &scattering("shape = 'plate'\nsize = [20, 20]"),
-            &settings,
-        );
+        let run = solve(2, &scattering("shape = 'plate'\nsize = [20, 20]"), &settings);
         let [unknowns, products, seconds] = ["unknowns", "iterations", "seconds/total"]
             .map(|name| run.number(&format!("solver/{name}")));
         println!("{from}\t{wave}\t{unknowns}\t{products}\t{seconds:.1}");

@@ -104,10 +104,7 @@ pub struct Numbering {
 
 impl Numbering {
     pub fn new(triangles: usize) -> Self {
-        Self {
-            members: Vec::new(),
-            places: vec![0; triangles],
-        }
+        Self { members: Vec::new(), places: vec![0; triangles] }
     }
 
     pub fn place(&mut self, triangle: u32) -> u32 {

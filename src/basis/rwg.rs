@@ -15,18 +15,14 @@ pub struct Rwg {
 impl Rwg {
     pub fn all(mesh: &Mesh) -> Vec<Self> {
         let on_edge = |edge: usize| {
-            (1..mesh.edges.sides(edge).len() as u32).map(move |side| Self {
-                edge: edge as u32,
-                side,
-            })
+            (1..mesh.edges.sides(edge).len() as u32)
+                .map(move |side| Self { edge: edge as u32, side })
         };
         (0..mesh.edges.len()).flat_map(on_edge).collect()
     }
 
     fn ends(self, mesh: &Mesh) -> [Vec3; 2] {
-        mesh.edges
-            .vertices(self.edge as usize)
-            .map(|vertex| mesh.vertices[vertex as usize])
+        mesh.edges.vertices(self.edge as usize).map(|vertex| mesh.vertices[vertex as usize])
     }
 
     pub fn midpoint(self, mesh: &Mesh) -> Vec3 {
@@ -40,12 +36,7 @@ impl Rwg {
         let corners =
             [0, self.side as usize].map(|side| mesh.triangles[sides[side].triangle as usize]);
         let square = |&vertex: &u32| mesh.vertices[vertex as usize].distance_squared(midpoint);
-        corners
-            .as_flattened()
-            .iter()
-            .map(square)
-            .fold(0.0, f64::max)
-            .sqrt()
+        corners.as_flattened().iter().map(square).fold(0.0, f64::max).sqrt()
     }
 
     /// The functions as pieces, with the α that `alpha` gives for a triangle of the mesh.
@@ -61,16 +52,11 @@ impl Rwg {
             let [start, end] = function.ends(mesh);
             let half_length = 0.5 * wavenumber * start.distance(end);
             let sides = mesh.edges.sides(function.edge as usize);
-            for (side, scale) in [
-                (&sides[0], half_length),
-                (&sides[function.side as usize], -half_length),
-            ] {
+            for (side, scale) in
+                [(&sides[0], half_length), (&sides[function.side as usize], -half_length)]
+            {
                 let triangle = numbering.place(side.triangle);
-                basis.pieces.push(Piece {
-                    triangle,
-                    corner: side.corner.into(),
-                    scale,
-                });
+                basis.pieces.push(Piece { triangle, corner: side.corner.into(), scale });
             }
             basis.ends.push(basis.pieces.len() as u32);
             basis.alpha.push(alpha(sides[0].triangle as usize));

@@ -35,11 +35,7 @@ impl Triangle {
     /// From the centroid to the farthest corner.
     pub fn radius(&self) -> f64 {
         let centroid = self.centroid();
-        self.corners
-            .iter()
-            .map(|c| c.distance_squared(centroid))
-            .fold(0.0, f64::max)
-            .sqrt()
+        self.corners.iter().map(|c| c.distance_squared(centroid)).fold(0.0, f64::max).sqrt()
     }
 
     pub fn point(&self, node: &Node) -> Vec3 {

@@ -33,7 +33,8 @@ impl Plans {
 
 impl Prepared {
     pub fn new(job: &Job, machine: &Machine) -> Result<Self> {
-        let most_triangles = (machine.root_memory() / MESHING_BYTES).min(machine.total_memory() / SOLVING_BYTES);
+        let most_triangles =
+            (machine.root_memory() / MESHING_BYTES).min(machine.total_memory() / SOLVING_BYTES);
         let model = Model::new(job, most_triangles as usize)?;
         let mut warnings = job.warnings.clone();
         warnings.extend(model.mesh.warnings.iter().cloned());
@@ -43,14 +44,24 @@ impl Prepared {
 
     /// Fails if the frequency cannot be done.
     pub fn plans(&self, job: &Job, frequency: f64, machine: &Machine) -> Result<Plans> {
-        let conditioning = job.conditioning.as_ref().map(|table| PencilPlan::new(&self.model, job, table, frequency, machine));
-        let waves = (self.demand.right_sides > 0).then(|| Blueprint::new(&self.model, job, frequency, machine, &self.demand));
+        let conditioning = job
+            .conditioning
+            .as_ref()
+            .map(|table| PencilPlan::new(&self.model, job, table, frequency, machine));
+        let waves = (self.demand.right_sides > 0)
+            .then(|| Blueprint::new(&self.model, job, frequency, machine, &self.demand));
         Ok(Plans { conditioning: conditioning.transpose()?, waves: waves.transpose()? })
     }
 }
 
 /// Collective. The root alone has `prepared`, and gets the layout and whole solutions.
-pub fn solve(cluster: &Cluster, machine: &Machine, job: &Job, mut prepared: Option<Prepared>, monitor: &Monitor) -> Result<(Option<Layout>, Vec<Solution>)> {
+pub fn solve(
+    cluster: &Cluster,
+    machine: &Machine,
+    job: &Job,
+    mut prepared: Option<Prepared>,
+    monitor: &Monitor,
+) -> Result<(Option<Layout>, Vec<Solution>)> {
     let reporter = monitor.reporter;
     let layout = prepared.as_ref().map(|root| study::layout(job, &root.model.mesh));
     let triangles = prepared.as_ref().map_or(0, |root| root.model.mesh.triangles.len());
@@ -58,26 +69,48 @@ pub fn solve(cluster: &Cluster, machine: &Machine, job: &Job, mut prepared: Opti
     let mut solutions = Vec::new();
     for (index, &frequency) in job.frequencies.iter().enumerate() {
         let sent_before = cluster.bytes_sent();
-        let plans = monitor.time("partition", || prepared.as_ref().map(|root| root.plans(job, frequency, machine)));
+        let plans = monitor.time("partition", || {
+            prepared.as_ref().map(|root| root.plans(job, frequency, machine))
+        });
         let plans = cluster.agree(plans.transpose())?;
         if let Some(plans) = &plans {
-            plans.blueprints().flat_map(|blueprint| &blueprint.warnings).for_each(|warning| reporter.warn(warning));
+            plans
+                .blueprints()
+                .flat_map(|blueprint| &blueprint.warnings)
+                .for_each(|warning| reporter.warn(warning));
             reporter.note(&announcement(job, index, plans));
         }
-        let (pencil_plan, blueprint) = plans.map_or((None, None), |plans| (plans.conditioning, plans.waves));
+        let (pencil_plan, blueprint) =
+            plans.map_or((None, None), |plans| (plans.conditioning, plans.waves));
         let model = prepared.as_ref().map(|root| &root.model);
-        let conditioned = job.conditioning.as_ref().map(|table| study::conditioning::answer(cluster, job, table, frequency, model.zip(pencil_plan), monitor));
-        let share = has_waves.then(|| monitor.time("partition", || Share::scatter(cluster, model.zip(blueprint.as_ref()))));
+        let conditioned = job.conditioning.as_ref().map(|table| {
+            study::conditioning::answer(
+                cluster,
+                job,
+                table,
+                frequency,
+                model.zip(pencil_plan),
+                monitor,
+            )
+        });
+        let share = has_waves.then(|| {
+            monitor.time("partition", || Share::scatter(cluster, model.zip(blueprint.as_ref())))
+        });
         drop(blueprint);
         if index + 1 == job.frequencies.len() {
             prepared = None;
         }
         resources::release_freed_memory();
-        let scattered = share.map(|share| study::waves::answer(cluster, job, &share, frequency, triangles, monitor));
+        let scattered = share
+            .map(|share| study::waves::answer(cluster, job, &share, frequency, triangles, monitor));
         let solution = conditioned.into_iter().chain(scattered).reduce(join).unwrap_or_default();
         let bytes_sent = cluster.all_gather(cluster.bytes_sent() - sent_before).iter().sum();
         let seconds = monitor.take_seconds();
-        let whole = if cluster.is_root() { solution } else { Solution { converged: solution.converged, ..Solution::default() } };
+        let whole = if cluster.is_root() {
+            solution
+        } else {
+            Solution { converged: solution.converged, ..Solution::default() }
+        };
         solutions.push(Solution { bytes_sent, seconds, ..whole });
     }
     Ok((layout, solutions))
@@ -87,7 +120,11 @@ fn join(conditioned: Solution, scattered: Solution) -> Solution {
     Solution {
         solves: conditioned.solves + scattered.solves,
         iterations: conditioned.iterations + scattered.iterations,
-        residual: if conditioned.residual > scattered.residual { conditioned.residual } else { scattered.residual },
+        residual: if conditioned.residual > scattered.residual {
+            conditioned.residual
+        } else {
+            scattered.residual
+        },
         converged: conditioned.converged && scattered.converged,
         conditioning: conditioned.conditioning,
         ..scattered
@@ -99,8 +136,19 @@ fn announcement(job: &Job, index: usize, plans: &Plans) -> String {
     if job.frequencies.len() > 1 {
         text += &format!(" ({} of {})", index + 1, job.frequencies.len());
     }
-    text.extend(plans.blueprints().take(1).map(|blueprint| format!(": {} unknowns", blueprint.choices.unknowns)));
-    text.extend(plans.conditioning.iter().map(|plan| if plan.workers > 0 { ", full spectra" } else { ", extremes of the spectra" }));
-    text.extend(plans.waves.iter().map(|waves| format!(", {}, {}", waves.choices.weights.equation().to_uppercase(), waves.choices.method)));
+    text.extend(
+        plans
+            .blueprints()
+            .take(1)
+            .map(|blueprint| format!(": {} unknowns", blueprint.choices.unknowns)),
+    );
+    text.extend(
+        plans.conditioning.iter().map(|plan| {
+            if plan.workers > 0 { ", full spectra" } else { ", extremes of the spectra" }
+        }),
+    );
+    text.extend(plans.waves.iter().map(|waves| {
+        format!(", {}, {}", waves.choices.weights.equation().to_uppercase(), waves.choices.method)
+    }));
     text
 }

@@ -48,13 +48,17 @@ pub struct Forecast {
 impl Forecast {
     pub fn new(cases: &Cases, ranks: usize) -> Result<Self> {
         let machine = Machine::imagine(ranks);
-        let of_case = |index: usize| Self::of_case(&cases.cases[index].job, &machine).map_err(|error| in_case(&cases.cases[index], error));
+        let of_case = |index: usize| {
+            Self::of_case(&cases.cases[index].job, &machine)
+                .map_err(|error| in_case(&cases.cases[index], error))
+        };
         let mut forecast = of_case(0)?;
         for index in 1..cases.cases.len() {
             forecast = forecast.join(of_case(index)?);
         }
         if forecast.memory_bytes as f64 > machine.root_memory() {
-            let (need, free) = (format_bytes(forecast.memory_bytes), format_bytes(machine.root_memory() as u64));
+            let (need, free) =
+                (format_bytes(forecast.memory_bytes), format_bytes(machine.root_memory() as u64));
             forecast.warnings.push(format!("the ranks need {need} together and this node has {free} free, so they need several nodes"));
         }
         let mut seen = HashSet::new();
@@ -84,7 +88,8 @@ impl Forecast {
             mean_edge: model.mean_edge,
             cases: 1,
             frequencies: job.frequencies.len(),
-            right_hand_sides: prepared.demand.right_sides + job.conditioning.as_ref().map_or(0, |table| table.alpha.len()),
+            right_hand_sides: prepared.demand.right_sides
+                + job.conditioning.as_ref().map_or(0, |table| table.alpha.len()),
             ranks: machine.ranks(),
             threads_per_rank: machine.threads,
             warnings: prepared.warnings.clone(),
@@ -93,10 +98,14 @@ impl Forecast {
         let sampled = spread(&job.frequencies, SAMPLED_FREQUENCIES);
         for &frequency in &sampled {
             let plans = prepared.plans(job, frequency, machine)?;
-            plans.blueprints().for_each(|blueprint| forecast.add(blueprint, job.frequencies.len() as f64 / sampled.len() as f64));
-            forecast.spectrum = plans.conditioning.map(|plan| if plan.workers > 0 { "full" } else { "extremes" });
+            plans.blueprints().for_each(|blueprint| {
+                forecast.add(blueprint, job.frequencies.len() as f64 / sampled.len() as f64)
+            });
+            forecast.spectrum =
+                plans.conditioning.map(|plan| if plan.workers > 0 { "full" } else { "extremes" });
             if plans.waves.is_none() {
-                (forecast.equation, forecast.preconditioner) = ("cfie", job.solver.preconditioner.name());
+                (forecast.equation, forecast.preconditioner) =
+                    ("cfie", job.solver.preconditioner.name());
             }
         }
         Ok(forecast)
@@ -105,12 +114,14 @@ impl Forecast {
     /// Takes in a blueprint that stands for so many frequencies.
     fn add(&mut self, blueprint: &Blueprint, frequencies: f64) {
         let (bytes, choices) = (&blueprint.estimate.bytes, &blueprint.choices);
-        self.memory_bytes_per_rank = bytes.iter().map(|&bytes| bytes as u64).fold(self.memory_bytes_per_rank, u64::max);
+        self.memory_bytes_per_rank =
+            bytes.iter().map(|&bytes| bytes as u64).fold(self.memory_bytes_per_rank, u64::max);
         self.memory_bytes = self.memory_bytes.max(bytes.iter().sum::<f64>() as u64);
         self.seconds += blueprint.estimate.seconds * frequencies;
         self.warnings.extend(blueprint.warnings.iter().cloned());
         self.edges_per_wavelength = TAU / choices.mean_edge;
-        (self.method, self.equation, self.preconditioner) = (choices.method.name(), choices.weights.equation(), choices.preconditioner.name());
+        (self.method, self.equation, self.preconditioner) =
+            (choices.method.name(), choices.weights.equation(), choices.preconditioner.name());
     }
 }
 
@@ -118,9 +129,8 @@ impl Forecast {
 pub fn spread(frequencies: &[f64], count: usize) -> Vec<f64> {
     let mut sorted = frequencies.to_vec();
     sorted.sort_by(f64::total_cmp);
-    let mut chosen: Vec<f64> = (0..count)
-        .map(|index| sorted[index * (sorted.len() - 1) / (count - 1)])
-        .collect();
+    let mut chosen: Vec<f64> =
+        (0..count).map(|index| sorted[index * (sorted.len() - 1) / (count - 1)]).collect();
     chosen.dedup();
     chosen
 }

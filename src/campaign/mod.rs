@@ -15,23 +15,41 @@ use crate::system::Monitor;
 use case::Prepared;
 
 /// Collective. Returns whether every solve converged, and on the root what was written.
-pub fn run(cluster: &Cluster, machine: &Machine, cases: &Cases, output: &Path, monitor: &Monitor) -> Result<(bool, Vec<results::Case>)> {
-    let mut first = monitor.stage("mesh", || cluster.on_root(|| check(cases, machine, output, monitor)))?;
+pub fn run(
+    cluster: &Cluster,
+    machine: &Machine,
+    cases: &Cases,
+    output: &Path,
+    monitor: &Monitor,
+) -> Result<(bool, Vec<results::Case>)> {
+    let mut first =
+        monitor.stage("mesh", || cluster.on_root(|| check(cases, machine, output, monitor)))?;
     let (mut finished, mut converged) = (Vec::new(), true);
     for (index, case) in cases.cases.iter().enumerate() {
         if cases.is_swept {
-            monitor.reporter.note(&format!("case {index} ({} of {}): {}", index + 1, cases.cases.len(), settings(case)));
+            monitor.reporter.note(&format!(
+                "case {index} ({} of {}): {}",
+                index + 1,
+                cases.cases.len(),
+                settings(case)
+            ));
         }
         let prepare = || first.take().map_or_else(|| Prepared::new(&case.job, machine), Ok);
-        let prepared = monitor.time("mesh", || cluster.on_root(prepare)).map_err(|error| in_case(case, error))?;
-        let (layout, solutions) = case::solve(cluster, machine, &case.job, prepared, monitor).map_err(|error| in_case(case, error))?;
+        let prepared = monitor
+            .time("mesh", || cluster.on_root(prepare))
+            .map_err(|error| in_case(case, error))?;
+        let (layout, solutions) = case::solve(cluster, machine, &case.job, prepared, monitor)
+            .map_err(|error| in_case(case, error))?;
         converged &= solutions.iter().all(|solution| solution.converged);
         let memory = cluster.all_gather(resources::peak_memory());
-        let values = case.values.iter().map(|(key, value)| (key.clone(), attribute(value))).collect();
+        let values =
+            case.values.iter().map(|(key, value)| (key.clone(), attribute(value))).collect();
         finished.extend(layout.map(|layout| results::Case { values, layout, solutions, memory }));
     }
     cluster.on_root(|| match &finished[..] {
-        [only] if !cases.is_swept => results::write(output, &only.layout, &only.solutions, &only.memory),
+        [only] if !cases.is_swept => {
+            results::write(output, &only.layout, &only.solutions, &only.memory)
+        }
         all => results::write_cases(output, &cases.filled_in, all),
     })?;
     Ok((converged, finished))
@@ -59,7 +77,8 @@ fn check(cases: &Cases, machine: &Machine, output: &Path, monitor: &Monitor) -> 
         prepared.warnings.iter().for_each(|warning| monitor.reporter.warn(warning));
         Ok(prepared)
     };
-    let checked = |index: usize| check_case(index).map_err(|error| in_case(&cases.cases[index], error));
+    let checked =
+        |index: usize| check_case(index).map_err(|error| in_case(&cases.cases[index], error));
     let first = checked(0)?;
     (1..cases.cases.len()).try_for_each(|index| checked(index).map(drop))?;
     Ok(first)
@@ -71,7 +90,9 @@ fn settings(case: &job::Case) -> String {
 
 fn in_case(case: &job::Case, error: Error) -> Error {
     match error {
-        Error::Input(message) if !case.values.is_empty() => Error::Input(format!("{message} (in the case {})", settings(case))),
+        Error::Input(message) if !case.values.is_empty() => {
+            Error::Input(format!("{message} (in the case {})", settings(case)))
+        }
         other => other,
     }
 }

@@ -12,23 +12,26 @@ const EXAMPLES: [(&str, &str); 14] = examples![
     "large-sphere",
     "almond",
     "plate",
-    "fin", "alpha-error", "conditioning-sphere", "conditioning-cylinder", "conditioning-almond", "conditioning-double-ogive", "conditioning-cone-sphere", "conditioning-cubes", "conditioning-density"
+    "fin",
+    "alpha-error",
+    "conditioning-sphere",
+    "conditioning-cylinder",
+    "conditioning-almond",
+    "conditioning-double-ogive",
+    "conditioning-cone-sphere",
+    "conditioning-cubes",
+    "conditioning-density"
 ];
 
 /// One example, or without a name the list of them.
 pub fn text(name: Option<&str>) -> Result<String> {
     let Some(name) = name else {
         let line = |(name, job): (&str, &str)| {
-            format!(
-                "{name:<27}{}\n",
-                job.lines().next().unwrap_or("").trim_start_matches("# ")
-            )
+            format!("{name:<27}{}\n", job.lines().next().unwrap_or("").trim_start_matches("# "))
         };
         return Ok(EXAMPLES.map(line).concat());
     };
-    let found = EXAMPLES
-        .iter()
-        .find(|example| example.0 == name.trim_end_matches(".toml"));
+    let found = EXAMPLES.iter().find(|example| example.0 == name.trim_end_matches(".toml"));
     found.map(|example| example.1.to_owned()).ok_or_else(|| {
         Error::Input(format!(
             "there is no example {name:?}; there are {}",

@@ -26,12 +26,7 @@ const NOT_CONVERGED: u8 = 3;
 /// Runs the `skinwave` program on this process's arguments, and returns its exit status.
 pub fn main() -> ExitCode {
     let arguments = Arguments::try_parse();
-    let is_run = matches!(
-        arguments,
-        Ok(Arguments {
-            command: Command::Run(_)
-        })
-    );
+    let is_run = matches!(arguments, Ok(Arguments { command: Command::Run(_) }));
     // Under a launcher every command starts MPI, so that one rank speaks and all wait for it.
     if !is_run && resources::launcher_size().is_none_or(|ranks| ranks == 1) {
         return alone(arguments).into();
@@ -42,9 +37,9 @@ pub fn main() -> ExitCode {
     };
     let world = runtime.world();
     let status = match arguments {
-        Ok(Arguments {
-            command: Command::Run(run),
-        }) => solve(&world, &run).unwrap_or_else(|error| complain(&error, world.is_root())),
+        Ok(Arguments { command: Command::Run(run) }) => {
+            solve(&world, &run).unwrap_or_else(|error| complain(&error, world.is_root()))
+        }
         other if world.is_root() => alone(other),
         _ => DONE,
     };
@@ -60,30 +55,21 @@ fn alone(arguments: clap::error::Result<Arguments>) -> u8 {
             return if usage.use_stderr() { BAD_INPUT } else { DONE };
         }
         Ok(Command::Check { job, ranks, json }) => check(&job, ranks as usize, json),
-        Ok(Command::Export {
-            result,
-            output,
-            table,
-        }) => results::export(&result, &output, table.as_deref()).map(|line| line + "\n"),
+        Ok(Command::Export { result, output, table }) => {
+            results::export(&result, &output, table.as_deref()).map(|line| line + "\n")
+        }
         Ok(Command::Example { name }) => examples::text(name.as_deref()),
         Ok(Command::Run(_)) => Err(Error::Failure("run needs MPI".into())),
     };
-    text.and_then(|text| print(&text))
-        .map_or_else(|error| complain(&error, true), |()| DONE)
+    text.and_then(|text| print(&text)).map_or_else(|error| complain(&error, true), |()| DONE)
 }
 
 fn check(arguments: &JobArguments, ranks: usize, json: bool) -> Result<String> {
-    let cases = job::parse_cases(
-        &job::read_text(&arguments.job)?,
-        &arguments.job,
-        &arguments.overrides,
-    )?;
+    let cases =
+        job::parse_cases(&job::read_text(&arguments.job)?, &arguments.job, &arguments.overrides)?;
     let forecast = Forecast::new(&cases, ranks)?;
     let progress = Progress::new(true, true);
-    forecast
-        .warnings
-        .iter()
-        .for_each(|warning| progress.warn(warning));
+    forecast.warnings.iter().for_each(|warning| progress.warn(warning));
     Ok(if json {
         format!("{:#}\n", serde_json::json!(forecast))
     } else {
@@ -102,10 +88,7 @@ fn solve(world: &Cluster, run: &Run) -> Result<u8> {
     }
     let progress = Progress::new(world.is_root(), run.quiet);
     let monitor = Monitor::new(&progress);
-    let JobArguments {
-        job: path,
-        overrides,
-    } = &run.job;
+    let JobArguments { job: path, overrides } = &run.job;
     let text = world.on_root(|| job::read_text(path))?.unwrap_or_default();
     let cases = world.agree(job::parse_cases(&world.broadcast_text(0, &text), path, overrides))?;
     let (machine, idle_cores) = Machine::survey(world, run.threads.map(|threads| threads as usize));
@@ -116,14 +99,8 @@ fn solve(world: &Cluster, run: &Run) -> Result<u8> {
     world.agree(pool.map_err(|cause| {
         Error::Failure(format!("cannot start {} threads: {cause}", machine.threads))
     }))?;
-    idle_cores
-        .iter()
-        .filter(|_| run.threads.is_none())
-        .for_each(|warning| progress.warn(warning));
-    let output = run
-        .output
-        .clone()
-        .unwrap_or_else(|| job::default_result_name(path, overrides));
+    idle_cores.iter().filter(|_| run.threads.is_none()).for_each(|warning| progress.warn(warning));
+    let output = run.output.clone().unwrap_or_else(|| job::default_result_name(path, overrides));
     let outcome = campaign::run(world, &machine, &cases, &output, &monitor);
     progress.finish();
     let (converged, finished) = outcome?;
@@ -136,13 +113,10 @@ fn solve(world: &Cluster, run: &Run) -> Result<u8> {
 /// A reader that has gone, as `head` does, is no failure.
 fn print(text: &str) -> Result<()> {
     let mut output = std::io::stdout().lock();
-    match output
-        .write_all(text.as_bytes())
-        .and_then(|()| output.flush())
-    {
-        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => Err(Error::Failure(
-            format!("cannot write to standard output: {cause}"),
-        )),
+    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
+        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::Failure(format!("cannot write to standard output: {cause}")))
+        }
         _ => Ok(()),
     }
 }

@@ -37,11 +37,7 @@ impl Progress {
             now: 0.0,
             last_line: 0.0,
         };
-        Self {
-            printer: enabled.then(|| Mutex::new(printer)),
-            quiet,
-            started: Instant::now(),
-        }
+        Self { printer: enabled.then(|| Mutex::new(printer)), quiet, started: Instant::now() }
     }
 
     /// Ends the last stage and leaves the terminal free for other output.
@@ -165,9 +161,8 @@ impl Printer {
             true => String::new(),
             false => format!("[{:7.1} s] ", self.now),
         };
-        let lines: String = (text.lines())
-            .map(|line| format!("{stamp}{}\n", printable(line).trim_end()))
-            .collect();
+        let lines: String =
+            (text.lines()).map(|line| format!("{stamp}{}\n", printable(line).trim_end())).collect();
         // A reader that has gone away must not stop the run.
         let mut write = || _ = self.out.write_all(lines.as_bytes());
         match self.stage.as_ref().and_then(|stage| stage.bar.as_ref()) {
@@ -214,12 +209,7 @@ mod tests {
     /// The lines that `run` prints, without their times.
     fn log(enabled: bool, quiet: bool, run: impl FnOnce(&Progress)) -> Vec<String> {
         let file = tempfile::NamedTempFile::new().unwrap();
-        run(&Progress::writing_to(
-            Box::new(file.reopen().unwrap()),
-            false,
-            enabled,
-            quiet,
-        ));
+        run(&Progress::writing_to(Box::new(file.reopen().unwrap()), false, enabled, quiet));
         let text = std::fs::read_to_string(file.path()).unwrap();
         let untimed = |line: &str| line.split_once(" s] ").unwrap().1.to_owned();
         text.lines().map(untimed).collect()
@@ -263,10 +253,7 @@ mod tests {
                 }
             });
         });
-        assert_eq!(
-            lines,
-            ["solve", "solve: 25% x", "solve: 0% x", "solve: 100% x"]
-        );
+        assert_eq!(lines, ["solve", "solve: 25% x", "solve: 0% x", "solve: 100% x"]);
     }
 
     #[test]

@@ -20,11 +20,7 @@ fn count(number: usize, one: &str, many: &str) -> String {
 }
 
 fn ranks_and_threads(ranks: usize, threads: usize) -> String {
-    format!(
-        "{} of {}",
-        count(ranks, "rank", "ranks"),
-        count(threads, "thread", "threads")
-    )
+    format!("{} of {}", count(ranks, "rank", "ranks"), count(threads, "thread", "threads"))
 }
 
 pub fn of_forecast(forecast: &Forecast) -> String {
@@ -52,7 +48,8 @@ pub fn of_forecast(forecast: &Forecast) -> String {
         format!(
             "solves    {} at {}, in {}",
             count(forecast.right_hand_sides, "wave", "waves"),
-            count(forecast.frequencies, "frequency", "frequencies"), count(forecast.cases, "case", "cases")
+            count(forecast.frequencies, "frequency", "frequencies"),
+            count(forecast.cases, "case", "cases")
         ),
         format!(
             "memory    {} on the largest rank, {} in all",
@@ -82,8 +79,14 @@ pub fn of_run(cases: &[Case], output: &Path, threads: usize) -> String {
     }
     let mut failed = Vec::new();
     for (index, case) in cases.iter().enumerate() {
-        let of_case = if case.values.is_empty() { String::new() } else { format!(" of case {index}") };
-        failed.extend(case.solutions.iter().filter(|s| !s.converged).map(|s| format_frequency(s.frequency) + &of_case));
+        let of_case =
+            if case.values.is_empty() { String::new() } else { format!(" of case {index}") };
+        failed.extend(
+            case.solutions
+                .iter()
+                .filter(|s| !s.converged)
+                .map(|s| format_frequency(s.frequency) + &of_case),
+        );
     }
     if !failed.is_empty() {
         let hidden = failed.len().saturating_sub(SHOWN_FREQUENCIES);
@@ -93,7 +96,8 @@ pub fn of_run(cases: &[Case], output: &Path, threads: usize) -> String {
             if hidden > 0 { format!(" and {hidden} more") } else { String::new() },
         ));
     }
-    let stages = cases.iter().flat_map(|case| &case.solutions).flat_map(|solution| &solution.seconds);
+    let stages =
+        cases.iter().flat_map(|case| &case.solutions).flat_map(|solution| &solution.seconds);
     let memory = cases.last().map_or(&[][..], |case| &case.memory);
     lines.push(format!(
         "wrote {} after {} on {}, with {} of memory",
@@ -116,7 +120,8 @@ fn settings(case: &Case) -> String {
 fn of_case(case: &Case) -> Vec<String> {
     let (all, shown) = (case.solutions.len(), case.solutions.len().min(SHOWN_FREQUENCIES));
     let spread = (0..shown).map(|index| &case.solutions[index * (all - 1) / (shown - 1).max(1)]);
-    let mut lines: Vec<String> = spread.flat_map(|solution| of_frequency(&case.layout, solution)).collect();
+    let mut lines: Vec<String> =
+        spread.flat_map(|solution| of_frequency(&case.layout, solution)).collect();
     if shown < all {
         lines.push(format!("({shown} of {all} frequencies are shown)"));
     }
@@ -133,7 +138,12 @@ fn of_conditioning(study: &Conditioning) -> Vec<String> {
     };
     let kinds = &["kappa", "kappa2"][..1 + usize::from(study.has_kappa2)];
     let mut header = format!("  {:>6}{:>12}", "alpha", "iterations");
-    header.extend(study.matrices.iter().flat_map(|m| kinds.iter().map(|kind| format!("{:>14}", format!("{} {kind}", m.name)))));
+    header.extend(
+        study
+            .matrices
+            .iter()
+            .flat_map(|m| kinds.iter().map(|kind| format!("{:>14}", format!("{} {kind}", m.name)))),
+    );
     let mut lines = vec![
         format!(
             "  conditioning ({}): {:.3} % of the entries are near; a wavelength is {:.1} mean or {:.1} longest edges",
@@ -145,15 +155,29 @@ fn of_conditioning(study: &Conditioning) -> Vec<String> {
         header,
     ];
     for (index, alpha) in study.alpha.iter().enumerate() {
-        let iterations = format!("{}{}", if study.converged[index] { "" } else { ">" }, study.iterations[index]);
+        let iterations =
+            format!("{}{}", if study.converged[index] { "" } else { ">" }, study.iterations[index]);
         let mut line = format!("  {:>6}{iterations:>12}", (alpha * 1e4).round() / 1e4);
         for spectrum in study.matrices.iter().map(|matrix| &matrix.by_alpha[index]) {
-            line.extend([spectrum.kappa, spectrum.kappa2][..kinds.len()].iter().map(|&value| format!("{:>14}", figure(value))));
+            line.extend(
+                [spectrum.kappa, spectrum.kappa2][..kinds.len()]
+                    .iter()
+                    .map(|&value| format!("{:>14}", figure(value))),
+            );
         }
         lines.push(line);
     }
-    for matrix in study.matrices.iter().filter(|matrix| study.alpha.len() > 1 && matrix.best_alpha.is_finite()) {
-        lines.push(format!("  best alpha of the {} matrix: {:.2}, with kappa {}", matrix.name, matrix.best_alpha, figure(matrix.best_kappa)));
+    for matrix in study
+        .matrices
+        .iter()
+        .filter(|matrix| study.alpha.len() > 1 && matrix.best_alpha.is_finite())
+    {
+        lines.push(format!(
+            "  best alpha of the {} matrix: {:.2}, with kappa {}",
+            matrix.name,
+            matrix.best_alpha,
+            figure(matrix.best_kappa)
+        ));
     }
     lines
 }
@@ -174,17 +198,11 @@ fn of_frequency(layout: &Layout, solution: &Solution) -> Vec<String> {
         ("bistatic", &layout.bistatic, &solution.bistatic),
     ] {
         lines.extend(
-            directions
-                .iter()
-                .flat_map(|directions| cross_sections(name, directions, amplitude)),
+            directions.iter().flat_map(|directions| cross_sections(name, directions, amplitude)),
         );
     }
     let peak = |vectors: &[C64]| {
-        vectors
-            .chunks(3)
-            .map(|v| v.iter().map(C64::norm_sqr).sum())
-            .fold(0.0, f64::max)
-            .sqrt()
+        vectors.chunks(3).map(|v| v.iter().map(C64::norm_sqr).sum()).fold(0.0, f64::max).sqrt()
     };
     for (index, field) in solution.fields.iter().enumerate() {
         lines.push(format!(
@@ -194,17 +212,11 @@ fn of_frequency(layout: &Layout, solution: &Solution) -> Vec<String> {
         ));
     }
     if layout.currents.is_some() {
-        lines.push(format!(
-            "  currents: largest |J| {:.4e} A/m",
-            peak(&solution.currents)
-        ));
+        lines.push(format!("  currents: largest |J| {:.4e} A/m", peak(&solution.currents)));
     }
     lines.extend(solution.conditioning.iter().flat_map(of_conditioning));
     for (name, error) in &solution.series_errors {
-        lines.push(format!(
-            "  {name}: {:.3} % from the exact series",
-            100.0 * error
-        ));
+        lines.push(format!("  {name}: {:.3} % from the exact series", 100.0 * error));
     }
     lines
 }
@@ -222,8 +234,7 @@ fn cross_sections(name: &str, directions: &Directions, amplitude: &[C64]) -> Vec
     };
     let backwards = directions.from.and_then(|from| {
         let from = Frame::from_degrees(from).radial;
-        all.clone()
-            .find(|&index| Frame::from_degrees(angles(index)).radial.distance(from) < 1e-9)
+        all.clone().find(|&index| Frame::from_degrees(angles(index)).radial.distance(from) < 1e-9)
     });
     let line = |(wave, polarization): (usize, &&str)| {
         let rcs = |index: usize| {
@@ -233,11 +244,7 @@ fn cross_sections(name: &str, directions: &Directions, amplitude: &[C64]) -> Vec
                     .sum::<f64>()
         };
         let decibels = |index: usize| format!("{:.2} dBsm", 10.0 * rcs(index).log10());
-        let peak = all
-            .clone()
-            .rev()
-            .max_by(|&a, &b| rcs(a).total_cmp(&rcs(b)))
-            .unwrap_or(0);
+        let peak = all.clone().rev().max_by(|&a, &b| rcs(a).total_cmp(&rcs(b))).unwrap_or(0);
         let [theta, phi] = angles(peak).map(|angle| (angle * 1e6).round() / 1e6);
         format!(
             "  {name} RCS, {polarization} wave: {}{} at theta = {theta}, phi = {phi}{}",
@@ -245,16 +252,8 @@ fn cross_sections(name: &str, directions: &Directions, amplitude: &[C64]) -> Vec
             decibels(peak),
             backwards
                 .filter(|_| all.len() > 1)
-                .map_or(String::new(), |index| format!(
-                    "; backscatter {}",
-                    decibels(index)
-                )),
+                .map_or(String::new(), |index| format!("; backscatter {}", decibels(index))),
         )
     };
-    directions
-        .polarizations
-        .iter()
-        .enumerate()
-        .map(line)
-        .collect()
+    directions.polarizations.iter().enumerate().map(line).collect()
 }

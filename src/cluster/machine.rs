@@ -57,15 +57,10 @@ impl Machine {
     /// Says where ranks that hold so many bytes each would not fit.
     pub fn shortage(&self, bytes: &[f64]) -> Option<String> {
         let mut needs = vec![0.0; self.ranks()];
-        self.node_of
-            .iter()
-            .zip(bytes)
-            .for_each(|(&node, bytes)| needs[node] += bytes);
+        self.node_of.iter().zip(bytes).for_each(|(&node, bytes)| needs[node] += bytes);
         let format = |bytes: f64| format_bytes(bytes as u64);
-        if let Some((need, free)) = needs
-            .iter()
-            .zip(&self.node_memory)
-            .find(|&(&need, &free)| need > free as f64)
+        if let Some((need, free)) =
+            needs.iter().zip(&self.node_memory).find(|&(&need, &free)| need > free as f64)
         {
             return Some(format!(
                 "{} on a node that has {} free",

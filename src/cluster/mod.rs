@@ -43,10 +43,7 @@ impl Runtime {
             }
             SimpleCommunicator::world().abort(1);
         }));
-        Ok(Self {
-            universe,
-            _session_folder: session_folder,
-        })
+        Ok(Self { universe, _session_folder: session_folder })
     }
 
     pub fn world(&self) -> Cluster {
@@ -57,20 +54,14 @@ impl Runtime {
 /// Spares a lone Open MPI process its daemon and its search for networks. It gets a session folder
 /// of its own too, because processes that start together race for the shared one.
 fn isolate() -> Option<TempDir> {
-    let folder = tempfile::Builder::new()
-        .prefix("skinwave-")
-        .tempdir()
-        .ok()?;
+    let folder = tempfile::Builder::new().prefix("skinwave-").tempdir().ok()?;
     let settings = [
         ("OMPI_MCA_orte_tmpdir_base", folder.path().as_os_str()),
         ("OMPI_MCA_ess_singleton_isolated", "1".as_ref()),
         ("OMPI_MCA_pml", "ob1".as_ref()),
         ("OMPI_MCA_btl", "self".as_ref()),
     ];
-    for (name, value) in settings
-        .into_iter()
-        .filter(|(name, _)| std::env::var_os(name).is_none())
-    {
+    for (name, value) in settings.into_iter().filter(|(name, _)| std::env::var_os(name).is_none()) {
         // SAFETY: the process has one thread until MPI is started.
         unsafe { std::env::set_var(name, value) };
     }
@@ -85,10 +76,7 @@ pub struct Cluster {
 
 impl Cluster {
     fn new(communicator: SimpleCommunicator) -> Self {
-        Self {
-            communicator,
-            bytes_sent: Cell::new(0),
-        }
+        Self { communicator, bytes_sent: Cell::new(0) }
     }
 
     pub fn rank(&self) -> usize {
@@ -117,8 +105,7 @@ impl Cluster {
     pub fn sum(&self, values: &mut [f64]) {
         for piece in values.chunks_mut(LONGEST_MESSAGE / 8) {
             let own = piece.to_vec();
-            self.communicator
-                .all_reduce_into(&own[..], piece, SystemOperation::sum());
+            self.communicator.all_reduce_into(&own[..], piece, SystemOperation::sum());
         }
     }
 
@@ -143,8 +130,7 @@ impl Cluster {
     pub fn all_gather<T: Pod>(&self, value: T) -> Vec<T> {
         let mut values = vec![T::zeroed(); self.size()];
         let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut values);
-        self.communicator
-            .all_gather_into(bytemuck::bytes_of(&value), bytes);
+        self.communicator.all_gather_into(bytemuck::bytes_of(&value), bytes);
         values
     }
 
@@ -152,19 +138,12 @@ impl Cluster {
     pub fn all_to_all<T: Pod>(&self, parcels: &[&[T]]) -> Vec<Vec<T>> {
         let lengths: Vec<u64> = parcels.iter().map(|parcel| parcel.len() as u64).collect();
         let mut expected = vec![0_u64; self.size()];
-        self.communicator
-            .all_to_all_into(&lengths[..], &mut expected[..]);
-        let mut received: Vec<Vec<T>> = expected
-            .iter()
-            .map(|&length| vec![T::zeroed(); length as usize])
-            .collect();
+        self.communicator.all_to_all_into(&lengths[..], &mut expected[..]);
+        let mut received: Vec<Vec<T>> =
+            expected.iter().map(|&length| vec![T::zeroed(); length as usize]).collect();
         self.exchange(
             parcels.iter().copied().enumerate().collect(),
-            received
-                .iter_mut()
-                .map(Vec::as_mut_slice)
-                .enumerate()
-                .collect(),
+            received.iter_mut().map(Vec::as_mut_slice).enumerate().collect(),
             |_| (),
         );
         received
@@ -178,17 +157,12 @@ impl Cluster {
     }
 
     pub fn send<T: Pod>(&self, to: usize, values: &[T]) {
-        self.communicator
-            .process_at_rank(to as i32)
-            .send(&(values.len() as u64));
+        self.communicator.process_at_rank(to as i32).send(&(values.len() as u64));
         self.exchange(vec![(to, values)], Vec::new(), |_| ());
     }
 
     pub fn receive<T: Pod>(&self, from: usize) -> Vec<T> {
-        let (length, _) = self
-            .communicator
-            .process_at_rank(from as i32)
-            .receive::<u64>();
+        let (length, _) = self.communicator.process_at_rank(from as i32).receive::<u64>();
         let mut values = vec![T::zeroed(); length as usize];
         self.exchange(Vec::new(), vec![(from, &mut values[..])], |_| ());
         values
@@ -213,18 +187,14 @@ impl Cluster {
             for (rank, values) in outgoing {
                 let partner = self.communicator.process_at_rank(rank as i32);
                 if rank != self.rank() {
-                    self.bytes_sent
-                        .set(self.bytes_sent.get() + size_of_val(values) as u64);
+                    self.bytes_sent.set(self.bytes_sent.get() + size_of_val(values) as u64);
                 }
                 for piece in bytemuck::cast_slice::<T, u8>(values).chunks(LONGEST_MESSAGE) {
                     pending.push(partner.immediate_send(scope, piece));
                 }
             }
             meanwhile(&mut || {
-                pending = pending
-                    .drain(..)
-                    .filter_map(|request| request.test().err())
-                    .collect();
+                pending = pending.drain(..).filter_map(|request| request.test().err()).collect();
             });
             for request in pending {
                 request.wait();
@@ -244,11 +214,7 @@ impl Cluster {
             return outcome;
         };
         let message = self.broadcast_text(first, message);
-        Err(if kinds[first] == 2 {
-            Error::Input(message)
-        } else {
-            Error::Failure(message)
-        })
+        Err(if kinds[first] == 2 { Error::Input(message) } else { Error::Failure(message) })
     }
 
     /// Does `work` on the root alone, and agrees on its failure.

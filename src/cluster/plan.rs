@@ -47,11 +47,7 @@ impl Plan {
             halo_length += wish.length;
         }
         let asked: Vec<&[[usize; 2]]> = asked.iter().map(Vec::as_slice).collect();
-        Self {
-            owned: routes(cluster.all_to_all(&asked)),
-            halo: routes(landing),
-            halo_length,
-        }
+        Self { owned: routes(cluster.all_to_all(&asked)), halo: routes(landing), halo_length }
     }
 
     pub fn halo_length(&self) -> usize {
@@ -69,14 +65,7 @@ impl Plan {
         meanwhile: impl FnOnce(&mut dyn FnMut()),
     ) {
         let copy = |place: &mut [T], values: &[T]| place.copy_from_slice(values);
-        carry(
-            cluster,
-            width,
-            (&self.owned, owned),
-            (&self.halo, halo),
-            copy,
-            meanwhile,
-        );
+        carry(cluster, width, (&self.owned, owned), (&self.halo, halo), copy, meanwhile);
     }
 
     /// The transpose of [`Plan::fetch`]: hands halo values to their owners, who `add` them.
@@ -87,14 +76,7 @@ impl Plan {
         owned: &mut [T],
         add: impl Fn(&mut [T], &[T]),
     ) {
-        carry(
-            cluster,
-            1,
-            (&self.halo, halo),
-            (&self.owned, owned),
-            add,
-            |_| (),
-        );
+        carry(cluster, 1, (&self.halo, halo), (&self.owned, owned), add, |_| ());
     }
 }
 
@@ -106,15 +88,9 @@ fn append(runs: &mut Vec<[usize; 2]>, start: usize, length: usize) {
 }
 
 fn routes(runs_by_rank: Vec<Vec<[usize; 2]>>) -> Vec<Route> {
-    let partners = runs_by_rank
-        .into_iter()
-        .enumerate()
-        .filter(|(_, runs)| !runs.is_empty());
+    let partners = runs_by_rank.into_iter().enumerate().filter(|(_, runs)| !runs.is_empty());
     partners
-        .map(|(rank, runs)| Route {
-            rank,
-            runs: runs.iter().map(|run| run[0]..run[1]).collect(),
-        })
+        .map(|(rank, runs)| Route { rank, runs: runs.iter().map(|run| run[0]..run[1]).collect() })
         .collect()
 }
 
@@ -135,16 +111,10 @@ fn carry<T: Pod>(
         parcel
     };
     let outgoing: Vec<Vec<T>> = sends.iter().map(pack).collect();
-    let mut incoming: Vec<Vec<T>> = receives
-        .iter()
-        .map(|route| vec![T::zeroed(); route.length() * width])
-        .collect();
+    let mut incoming: Vec<Vec<T>> =
+        receives.iter().map(|route| vec![T::zeroed(); route.length() * width]).collect();
     cluster.exchange(
-        sends
-            .iter()
-            .zip(&outgoing)
-            .map(|(route, parcel)| (route.rank, &parcel[..]))
-            .collect(),
+        sends.iter().zip(&outgoing).map(|(route, parcel)| (route.rank, &parcel[..])).collect(),
         receives
             .iter()
             .zip(&mut incoming)

@@ -36,28 +36,18 @@ impl Expansions {
     ) -> Self {
         let (harmonics, width) = (Harmonics::new(degree, true), Self::width(degree));
         let mut coefficients = zeroed_strips(functions * width);
-        coefficients
-            .par_chunks_mut(STRIP * width)
-            .enumerate()
-            .for_each_init(
-                <[Vec<WeightedPoint>; STRIP]>::default,
-                |lists, (batch, coefficients)| {
-                    let lists = &mut lists[..coefficients.len() / width];
-                    for (lane, list) in lists.iter_mut().enumerate() {
-                        list.clear();
-                        points(batch * STRIP + lane, list);
-                    }
-                    lanes::run(Expand {
-                        harmonics: &harmonics,
-                        lists,
-                        coefficients,
-                    });
-                },
-            );
-        Self {
-            width,
-            coefficients,
-        }
+        coefficients.par_chunks_mut(STRIP * width).enumerate().for_each_init(
+            <[Vec<WeightedPoint>; STRIP]>::default,
+            |lists, (batch, coefficients)| {
+                let lists = &mut lists[..coefficients.len() / width];
+                for (lane, list) in lists.iter_mut().enumerate() {
+                    list.clear();
+                    points(batch * STRIP + lane, list);
+                }
+                lanes::run(Expand { harmonics: &harmonics, lists, coefficients });
+            },
+        );
+        Self { width, coefficients }
     }
 }
 
@@ -100,17 +90,13 @@ impl WithSimd for Expand<'_> {
                 );
                 for (sums, &value) in sums.chunks_exact_mut(3).zip(&values) {
                     for (sum, &weight) in sums.iter_mut().zip(&loaded[3..]) {
-                        like.load(&sum.0[lane..])
-                            .plus(value, weight)
-                            .store(&mut sum.0[lane..]);
+                        like.load(&sum.0[lane..]).plus(value, weight).store(&mut sum.0[lane..]);
                     }
                 }
             }
         }
         let floats: &mut [f32] = bytemuck::cast_slice_mut(self.coefficients);
-        for (lane, function) in floats
-            .chunks_exact_mut(floats.len() / self.lists.len())
-            .enumerate()
+        for (lane, function) in floats.chunks_exact_mut(floats.len() / self.lists.len()).enumerate()
         {
             function
                 .iter_mut()

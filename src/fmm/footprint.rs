@@ -22,17 +22,14 @@ impl Footprint {
     /// For each rank, without the expansions of its functions.
     pub fn of_ranks(tree: &Tree, leaf_cuts: &[usize], resolution: Resolution) -> Vec<Self> {
         let splits = Split::all(tree, leaf_cuts, resolution);
-        let samples: Vec<(f64, f64)> = (0..tree.levels())
-            .map(|level| pairs_and_steps(tree, level))
-            .collect();
+        let samples: Vec<(f64, f64)> =
+            (0..tree.levels()).map(|level| pairs_and_steps(tree, level)).collect();
         let of_rank = |rank: usize| {
             let (mut strips, mut list_bytes, mut operations) = (0.0, 0.0, 0.0);
             let (mut incoming, mut passing) = ([0.0_f64; 2], 0.0_f64);
             for (level, (split, &(pairs, steps))) in splits.iter().zip(&samples).enumerate() {
-                let (cubes, cube_strips) = (
-                    split.cubes(rank).len() as f64,
-                    split.cube_strips(rank) as f64,
-                );
+                let (cubes, cube_strips) =
+                    (split.cubes(rank).len() as f64, split.cube_strips(rank) as f64);
                 let others = tree.cubes(level) as f64 - cubes;
                 // A patch of surface has a border about three cubes deep; the top needs every cube.
                 let halo = if level + 1 == tree.levels() {
@@ -69,11 +66,7 @@ fn pairs_and_steps(tree: &Tree, level: usize) -> (f64, f64) {
     let cubes = tree.cubes(level);
     let is_top = level + 1 == tree.levels();
     // One level of very many cubes is past any memory, and a small sample shows it.
-    let sampled = if is_top && cubes > 20_000 {
-        STRETCH
-    } else {
-        SAMPLED_RECEIVERS
-    };
+    let sampled = if is_top && cubes > 20_000 { STRETCH } else { SAMPLED_RECEIVERS };
     let (mut receivers, mut pairs, mut steps) = (0, 0, HashSet::new());
     for first in (0..cubes).step_by(STRETCH * cubes.div_ceil(sampled)) {
         let stretch = first..cubes.min(first + STRETCH);
@@ -83,10 +76,6 @@ fn pairs_and_steps(tree: &Tree, level: usize) -> (f64, f64) {
             steps.insert(step);
         });
     }
-    let unseen = if is_top && receivers < cubes {
-        1.5
-    } else {
-        1.0
-    };
+    let unseen = if is_top && receivers < cubes { 1.5 } else { 1.0 };
     (pairs as f64 / receivers as f64, steps.len() as f64 * unseen)
 }

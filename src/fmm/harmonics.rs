@@ -15,19 +15,11 @@ pub struct Harmonics {
 impl Harmonics {
     pub fn new(degree: usize, damped: bool) -> Self {
         let damping = |l: usize| {
-            if damped {
-                1.0 / (2 * l + 1) as f64
-            } else {
-                1.0
-            }
+            if damped { 1.0 / (2 * l + 1) as f64 } else { 1.0 }
         };
         let mut factors = Vec::new();
         for m in 0..=degree {
-            let diagonal = if m < 2 {
-                1.0
-            } else {
-                (1.0 - 0.5 / m as f64).sqrt()
-            };
+            let diagonal = if m < 2 { 1.0 } else { (1.0 - 0.5 / m as f64).sqrt() };
             factors.push([diagonal * damping(m), 0.0]);
             for l in m + 1..=degree {
                 let scale = damping(l) / ((l * l - m * m) as f64).sqrt();
@@ -35,11 +27,7 @@ impl Harmonics {
                 factors.push([(2 * l - 1) as f64 * scale, before * scale * damping(l - 1)]);
             }
         }
-        Self {
-            degree,
-            factors,
-            damped,
-        }
+        Self { degree, factors, damped }
     }
 
     pub fn count(&self) -> usize {
@@ -55,10 +43,8 @@ impl Harmonics {
         for m in 0..=self.degree {
             if m > 0 {
                 let factor = x.constant(self.factors[next][0]);
-                (cosine, sine) = (
-                    (x * cosine).minus(y, sine) * factor,
-                    (x * sine).plus(y, cosine) * factor,
-                );
+                (cosine, sine) =
+                    ((x * cosine).minus(y, sine) * factor, (x * sine).plus(y, cosine) * factor);
             }
             let (mut last, mut this) = (x.constant(0.0), x.constant(1.0));
             for l in m..=self.degree {
@@ -83,9 +69,7 @@ impl Harmonics {
         let (mut above, mut this) = (square.constant(1.0), square.constant(1.0));
         for n in (1..10).rev() {
             let term = |l: usize| -0.5 / (n * (2 * l + 2 * n + 1)) as f64;
-            above = square
-                .constant(1.0)
-                .plus(square.times(term(top + 1)), above);
+            above = square.constant(1.0).plus(square.times(term(top + 1)), above);
             this = square.constant(1.0).plus(square.times(term(top)), this);
         }
         for l in (0..top).rev() {

@@ -46,18 +46,10 @@ impl LeafTables {
             }
             let components =
                 |unit: [Vec3; STRIP]| [0, 1, 2].map(|axis| Strip(unit.map(|u| u[axis] as f32)));
-            units.push([
-                components(frames.map(|f| f.theta)),
-                components(frames.map(|f| f.phi)),
-            ]);
+            units.push([components(frames.map(|f| f.theta)), components(frames.map(|f| f.phi))]);
         }
         let phases = (0..count).map(|h| C32::I.powu(h.isqrt() as u32)).collect();
-        Self {
-            blocks: sampling.blocks,
-            phases,
-            harmonics,
-            units,
-        }
+        Self { blocks: sampling.blocks, phases, harmonics, units }
     }
 
     /// Where a pattern keeps the real part of one component for a strip of directions.
@@ -113,16 +105,11 @@ impl WithSimd for Radiate<'_> {
             let turned = C32::new(re[index], im[index]) * tables.phases[index / 3];
             (re[index], im[index]) = (turned.re, turned.im);
         }
-        for (strip, harmonics) in tables
-            .harmonics
-            .chunks_exact(tables.phases.len())
-            .enumerate()
-        {
+        for (strip, harmonics) in tables.harmonics.chunks_exact(tables.phases.len()).enumerate() {
             for lane in (0..STRIP).step_by(S::F32_LANES) {
                 let mut vector = [Phasor::zero(like); 3];
-                for (harmonic, (re, im)) in harmonics
-                    .iter()
-                    .zip(re.chunks_exact(3).zip(im.chunks_exact(3)))
+                for (harmonic, (re, im)) in
+                    harmonics.iter().zip(re.chunks_exact(3).zip(im.chunks_exact(3)))
                 {
                     let harmonic = like.load(&harmonic.0[lane..]);
                     for axis in 0..3 {
@@ -142,13 +129,12 @@ impl WithSimd for Radiate<'_> {
                         // k̂ × θ̂ = φ̂ and k̂ × φ̂ = −θ̂
                         place = tables.place(strip, 1 - component);
                         let [re, im] = [&self.pattern[place], &self.pattern[place + tables.blocks]];
-                        let before = Phasor::new(like.load(&re.0[lane..]), like.load(&im.0[lane..]));
+                        let before =
+                            Phasor::new(like.load(&re.0[lane..]), like.load(&im.0[lane..]));
                         value = before.plus(value, like.constant([1.0, -1.0][component]));
                     }
                     value.re.store(&mut self.pattern[place].0[lane..]);
-                    value
-                        .im
-                        .store(&mut self.pattern[place + tables.blocks].0[lane..]);
+                    value.im.store(&mut self.pattern[place + tables.blocks].0[lane..]);
                 }
             }
         }
@@ -178,10 +164,8 @@ impl WithSimd for Receive<'_> {
             .split_at_mut(width * STRIP);
         for (h, phase) in tables.phases.iter().enumerate() {
             let mut sums = [Phasor::zero(like); 3];
-            for (harmonics, vector) in tables
-                .harmonics
-                .chunks_exact(tables.phases.len())
-                .zip(&self.scratch.cartesian)
+            for (harmonics, vector) in
+                tables.harmonics.chunks_exact(tables.phases.len()).zip(&self.scratch.cartesian)
             {
                 for lane in (0..STRIP).step_by(S::F32_LANES) {
                     let harmonic = like.load(&harmonics[h].0[lane..]);
@@ -201,14 +185,9 @@ impl WithSimd for Receive<'_> {
         let coefficients: &[f32] = bytemuck::cast_slice(self.coefficients);
         for (function, test) in coefficients.chunks_exact(width * STRIP).zip(self.tests) {
             let mut sum = Phasor::zero(like);
-            let moments = re
-                .chunks_exact(S::F32_LANES)
-                .zip(im.chunks_exact(S::F32_LANES));
+            let moments = re.chunks_exact(S::F32_LANES).zip(im.chunks_exact(S::F32_LANES));
             for (coefficients, (re, im)) in function.chunks_exact(S::F32_LANES).zip(moments) {
-                sum = sum.plus(
-                    Phasor::new(like.load(re), like.load(im)),
-                    like.load(coefficients),
-                );
+                sum = sum.plus(Phasor::new(like.load(re), like.load(im)), like.load(coefficients));
             }
             *test = C32::new(sum.re.sum(), sum.im.sum());
         }
@@ -220,18 +199,15 @@ impl Receive<'_> {
     #[inline(always)]
     fn make_cartesian<L: Lanes<Real = f32>>(&mut self, like: L, lanes: usize) {
         let tables = self.tables;
-        self.scratch
-            .cartesian
-            .resize(tables.units.len(), Default::default());
-        for (strip, (vector, [theta, phi])) in self
-            .scratch
-            .cartesian
-            .iter_mut()
-            .zip(&tables.units)
-            .enumerate()
+        self.scratch.cartesian.resize(tables.units.len(), Default::default());
+        for (strip, (vector, [theta, phi])) in
+            self.scratch.cartesian.iter_mut().zip(&tables.units).enumerate()
         {
-            for part in 0..2 {
-                let place = tables.place(strip, 0) + part * tables.blocks;
+            for (part, place) in [0, tables.blocks]
+                .map(|offset| tables.place(strip, 0) + offset)
+                .into_iter()
+                .enumerate()
+            {
                 for lane in (0..STRIP).step_by(lanes) {
                     let first = like.load(&self.pattern[place].0[lane..]);
                     let second = like.load(&self.pattern[place + 2 * tables.blocks].0[lane..]);

@@ -64,18 +64,13 @@ impl Multipoles {
     ) -> Self {
         let rank = cluster.rank();
         let splits = Split::all(tree, leaf_cuts, resolution);
-        let samplings: Vec<Sampling> = splits
-            .iter()
-            .map(|split| Sampling::new(split.bandwidth))
-            .collect();
+        let samplings: Vec<Sampling> =
+            splits.iter().map(|split| Sampling::new(split.bandwidth)).collect();
         let level = |(level, split): (usize, &Split)| {
             let pairs = Pairs::new(tree, level, split, rank);
             let halo_plan = Plan::new(
                 cluster,
-                pairs
-                    .halo
-                    .iter()
-                    .map(|&cube| split.wish(cube, split.rows(rank))),
+                pairs.halo.iter().map(|&cube| split.wish(cube, split.rows(rank))),
             );
             let own_strips = split.cubes(rank).len() * split.cube_strips(rank);
             Level {
@@ -107,12 +102,7 @@ impl Multipoles {
             Transfer::new(cluster, tree, level, &splits, resampler)
         };
         let largest = |parity: usize| {
-            levels
-                .iter()
-                .skip(parity)
-                .step_by(2)
-                .map(|level| level.own_strips)
-                .max()
+            levels.iter().skip(parity).step_by(2).map(|level| level.own_strips).max()
         };
         Self {
             tables: LeafTables::new(&samplings[0], resolution.degree(tree.side(0))),
@@ -125,7 +115,13 @@ impl Multipoles {
 
     /// Electric sources set the leaves' patterns, and magnetic ones then add to them.
     /// `starts` are the first source of each own leaf, then their number.
-    pub fn radiate(&mut self, sources: &Expansions, starts: &[usize], field: Field, strengths: &[C32]) {
+    pub fn radiate(
+        &mut self,
+        sources: &Expansions,
+        starts: &[usize],
+        field: Field,
+        strengths: &[C32],
+    ) {
         let patterns = self.levels[0].outgoing.par_chunks_mut(self.leaf_strips);
         patterns.zip(starts.par_windows(2)).for_each_init(
             leaves::Scratch::default,
@@ -161,14 +157,8 @@ impl Multipoles {
         });
         for (number, level) in self.levels.iter().enumerate().rev() {
             let [even, odd] = &mut self.incoming;
-            let (here, above) = if number % 2 == 0 {
-                (even, odd)
-            } else {
-                (odd, even)
-            };
-            level
-                .translator
-                .apply(&level.outgoing, &mut here[..level.own_strips]);
+            let (here, above) = if number % 2 == 0 { (even, odd) } else { (odd, even) };
+            level.translator.apply(&level.outgoing, &mut here[..level.own_strips]);
             if let Some(transfer) = self.transfers.get(number) {
                 transfer.disaggregate(cluster, above, here);
             }
@@ -185,21 +175,18 @@ impl Multipoles {
     ) {
         let tests = split_by_lengths(tests, starts.windows(2).map(|bounds| bounds[1] - bounds[0]));
         let leaves = (tests, self.incoming[0].par_chunks(self.leaf_strips), starts).into_par_iter();
-        leaves.for_each_init(
-            leaves::Scratch::default,
-            |scratch, (tests, pattern, first)| {
-                let coefficients = &receivers.coefficients[first * receivers.width..]
-                    [..tests.len() * receivers.width];
-                lanes::run(Receive {
-                    tables: &self.tables,
-                    scratch,
-                    coefficients,
-                    field,
-                    pattern,
-                    tests,
-                });
-            },
-        );
+        leaves.for_each_init(leaves::Scratch::default, |scratch, (tests, pattern, first)| {
+            let coefficients =
+                &receivers.coefficients[first * receivers.width..][..tests.len() * receivers.width];
+            lanes::run(Receive {
+                tables: &self.tables,
+                scratch,
+                coefficients,
+                field,
+                pattern,
+                tests,
+            });
+        });
     }
 }
 

@@ -35,17 +35,13 @@ impl Pairs {
         let own = split.cubes(rank);
         let (mut halo, mut steps, mut tiles) = (Vec::new(), Steps::default(), Vec::new());
         let mut places = vec![u32::MAX; tree.cubes(level)];
-        own.clone()
-            .for_each(|cube| places[cube] = (cube - own.start) as u32);
+        own.clone().for_each(|cube| places[cube] = (cube - own.start) as u32);
         let mut in_tile = vec![0; tree.cubes(level)];
         let threads = rayon::current_num_threads();
         let length = own.len().div_ceil(4 * threads - 3).clamp(1, TILE);
         for first in own.clone().step_by(length) {
             let receivers = first..own.end.min(first + length);
-            let mut tile = Tile {
-                counts: vec![0; receivers.len()],
-                ..Tile::default()
-            };
+            let mut tile = Tile { counts: vec![0; receivers.len()], ..Tile::default() };
             tree.for_far_pairs(level, receivers, |receiver, source, step| {
                 if places[source] == u32::MAX {
                     places[source] = (own.len() + halo.len()) as u32;
@@ -61,11 +57,7 @@ impl Pairs {
             tile.pairs.shrink_to_fit();
             tiles.push(tile);
         }
-        Self {
-            halo,
-            steps: steps.met,
-            tiles,
-        }
+        Self { halo, steps: steps.met, tiles }
     }
 }
 

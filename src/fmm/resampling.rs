@@ -60,10 +60,7 @@ impl Resampler {
                 let frames =
                     parent.frames(rows.start + strip / parent.blocks, strip % parent.blocks);
                 let phases = frames.map(|frame| frame.radial.dot(step).sin_cos());
-                shifts.push([
-                    Strip(phases.map(|p| p.1 as f32)),
-                    Strip(phases.map(|p| p.0 as f32)),
-                ]);
+                shifts.push([Strip(phases.map(|p| p.1 as f32)), Strip(phases.map(|p| p.0 as f32))]);
             }
         }
         Self {
@@ -87,10 +84,7 @@ impl Resampler {
     pub fn scratch(&self) -> Scratch {
         let strips = |rows: usize, blocks: usize| vec![Strip::default(); rows * 4 * blocks];
         Scratch {
-            child: strips(
-                self.child_rows.len() + self.mirrored.len(),
-                self.child_blocks,
-            ),
+            child: strips(self.child_rows.len() + self.mirrored.len(), self.child_blocks),
             halfway: strips(self.parent_rows, self.child_blocks),
             parent: strips(self.parent_rows, self.parent_blocks),
         }
@@ -105,9 +99,7 @@ impl Resampler {
         scratch: &mut Scratch,
         parent: &mut [Strip],
     ) {
-        self.for_mirrored_halves(&mut scratch.child, |row, mirror| {
-            mirror.copy_from_slice(row)
-        });
+        self.for_mirrored_halves(&mut scratch.child, |row, mirror| mirror.copy_from_slice(row));
         self.along_theta[0].apply(like, &scratch.child, &mut scratch.halfway);
         self.along_phi[0].apply(like, &scratch.halfway, &mut scratch.parent);
         self.shift::<L, true>(like, octant, &scratch.parent, parent);
@@ -126,9 +118,7 @@ impl Resampler {
         self.along_phi[1].apply(like, &scratch.parent, &mut scratch.halfway);
         self.along_theta[1].apply(like, &scratch.halfway, &mut scratch.child);
         self.for_mirrored_halves(&mut scratch.child, |row, mirror| {
-            row.iter_mut()
-                .zip(mirror)
-                .for_each(|(value, mirrored)| *value += *mirrored);
+            row.iter_mut().zip(mirror).for_each(|(value, mirrored)| *value += *mirrored);
         });
     }
 
@@ -143,9 +133,8 @@ impl Resampler {
         let (rows, mirrors) =
             bytemuck::cast_slice_mut(child).split_at_mut(self.child_rows.len() * 4 * ring);
         for (&row, mirror) in self.mirrored.iter().zip(mirrors.chunks_exact_mut(4 * ring)) {
-            for (row, mirror) in rows[row * 4 * ring..]
-                .chunks_exact_mut(ring)
-                .zip(mirror.chunks_exact_mut(ring))
+            for (row, mirror) in
+                rows[row * 4 * ring..].chunks_exact_mut(ring).zip(mirror.chunks_exact_mut(ring))
             {
                 for index in 0..ring / 2 {
                     visit(&mut row[index], &mut mirror[index + ring / 2]);
@@ -166,13 +155,9 @@ impl Resampler {
     ) {
         let blocks = self.parent_blocks;
         let shifts = &self.shifts[octant * self.parent_rows * blocks..];
-        let components = source
-            .chunks_exact(2 * blocks)
-            .zip(target.chunks_exact_mut(2 * blocks));
+        let components = source.chunks_exact(2 * blocks).zip(target.chunks_exact_mut(2 * blocks));
         for (component, (source, target)) in components.enumerate() {
-            for (block, [cos, sin]) in shifts[component / 2 * blocks..][..blocks]
-                .iter()
-                .enumerate()
+            for (block, [cos, sin]) in shifts[component / 2 * blocks..][..blocks].iter().enumerate()
             {
                 for lane in (0..STRIP).step_by(L::WIDTH) {
                     let sin = like.load(&sin.0[lane..]);
@@ -199,11 +184,7 @@ impl Resampler {
 }
 
 fn taps_on(circle: usize, shape: &ChildShape) -> usize {
-    if circle <= SMALL_CIRCLE {
-        circle
-    } else {
-        shape.taps.min(circle)
-    }
+    if circle <= SMALL_CIRCLE { circle } else { shape.taps.min(circle) }
 }
 
 /// A meridian goes on over the poles into the opposite one, where θ̂ and φ̂ point the other way.
@@ -239,20 +220,13 @@ fn theta_entries(
     }
     let first = found.iter().map(|entry| entry.1).min().unwrap_or(0);
     let rows = first..found.iter().map(|entry| entry.1 + 1).max().unwrap_or(0);
-    let mut mirrored: Vec<usize> = found
-        .iter()
-        .filter(|entry| entry.2)
-        .map(|entry| entry.1 - first)
-        .collect();
+    let mut mirrored: Vec<usize> =
+        found.iter().filter(|entry| entry.2).map(|entry| entry.1 - first).collect();
     mirrored.sort_unstable();
     mirrored.dedup();
     let entry = |&(output, row, is_mirrored, weight): &(usize, usize, bool, f64)| {
         if is_mirrored {
-            (
-                output,
-                rows.len() + mirrored.partition_point(|&other| other < row - first),
-                -weight,
-            )
+            (output, rows.len() + mirrored.partition_point(|&other| other < row - first), -weight)
         } else {
             (output, row - first, weight)
         }

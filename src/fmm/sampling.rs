@@ -32,10 +32,8 @@ impl Resolution {
     /// The order L of the translations between cubes of this side.
     pub fn bandwidth(&self, side: f64) -> usize {
         let wanted = self.excess(self.diameter(side)).ceil() as usize;
-        let stable = hankel(2.0 * side)
-            .take(wanted + 1)
-            .take_while(|h| h.norm() < LARGEST_HANKEL)
-            .count();
+        let stable =
+            hankel(2.0 * side).take(wanted + 1).take_while(|h| h.norm() < LARGEST_HANKEL).count();
         stable.max(3) - 1
     }
 
@@ -80,11 +78,7 @@ impl Sampling {
             .rev()
             .map(|&(z, w)| (z.acos(), w * step))
             .collect();
-        Self {
-            bandwidth,
-            rows,
-            blocks,
-        }
+        Self { bandwidth, rows, blocks }
     }
 
     pub fn blocks(bandwidth: usize) -> usize {

@@ -32,9 +32,7 @@ impl Split {
             let rows = bandwidth + 1;
             let mut row_groups = 1;
             if level > 0 {
-                rank_cuts
-                    .iter_mut()
-                    .for_each(|cut| *cut = tree.parent(level - 1, *cut));
+                rank_cuts.iter_mut().for_each(|cut| *cut = tree.parent(level - 1, *cut));
                 for groups in (2..=ranks.min(rows / FEWEST_ROWS))
                     .filter(|&groups| ranks.is_multiple_of(groups))
                 {
@@ -46,9 +44,7 @@ impl Split {
             splits.push(Self {
                 bandwidth,
                 cube_cuts: rank_cuts.iter().copied().step_by(row_groups).collect(),
-                row_cuts: (0..=row_groups)
-                    .map(|group| group * rows / row_groups)
-                    .collect(),
+                row_cuts: (0..=row_groups).map(|group| group * rows / row_groups).collect(),
             });
         }
         splits
@@ -81,10 +77,6 @@ impl Split {
         let row_strips = 4 * Sampling::blocks(self.bandwidth);
         let start = (cube - self.cubes(owner).start) * self.cube_strips(owner)
             + (rows.start - self.rows(owner).start) * row_strips;
-        Wish {
-            owner,
-            start,
-            length: rows.len() * row_strips,
-        }
+        Wish { owner, start, length: rows.len() * row_strips }
     }
 }

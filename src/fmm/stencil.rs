@@ -21,17 +21,12 @@ pub fn weights(angles: &[f64], radius: f64) -> Vec<f64> {
     let gram = Mat::from_fn(count, count, |i, j| {
         correlation(angles[i] - angles[j]) + f64::from(i == j) * 1e-13
     });
-    let weights = gram
-        .partial_piv_lu()
-        .solve(Col::from_fn(count, |i| correlation(angles[i])));
+    let weights = gram.partial_piv_lu().solve(Col::from_fn(count, |i| correlation(angles[i])));
     weights.iter().copied().collect()
 }
 
 pub fn transposed(entries: &[Entry]) -> Vec<Entry> {
-    entries
-        .iter()
-        .map(|&(output, input, weight)| (input, output, weight))
-        .collect()
+    entries.iter().map(|&(output, input, weight)| (input, output, weight)).collect()
 }
 
 /// Makes each output row from a few input rows.
@@ -102,14 +97,11 @@ impl RingStencil {
         let mut blocks: Vec<(Vec<usize>, Vec<Strip>)> = vec![Default::default(); outputs / STRIP];
         for &(output, input, weight) in entries {
             let (samples, weights) = &mut blocks[output / STRIP];
-            let tap = samples
-                .iter()
-                .position(|&sample| sample == input)
-                .unwrap_or_else(|| {
-                    samples.push(input);
-                    weights.push(Strip::default());
-                    samples.len() - 1
-                });
+            let tap = samples.iter().position(|&sample| sample == input).unwrap_or_else(|| {
+                samples.push(input);
+                weights.push(Strip::default());
+                samples.len() - 1
+            });
             weights[tap].0[output % STRIP] += weight as f32;
         }
         Self { inputs, blocks }
@@ -120,9 +112,8 @@ impl RingStencil {
     pub fn apply<L: Lanes<Real = f32>>(&self, like: L, input: &[Strip], output: &mut [Strip]) {
         let input: &[f32] = bytemuck::cast_slice(input);
         let rings = if L::WIDTH < STRIP { 4 } else { 8 };
-        for (input, output) in input
-            .chunks(rings * self.inputs)
-            .zip(output.chunks_mut(rings * self.blocks.len()))
+        for (input, output) in
+            input.chunks(rings * self.inputs).zip(output.chunks_mut(rings * self.blocks.len()))
         {
             if L::WIDTH < STRIP {
                 self.rings::<L, 4, 2>(like, input, output);

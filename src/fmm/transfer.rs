@@ -43,11 +43,8 @@ impl Transfer {
         resampler: Resampler,
     ) -> Self {
         let (rank, lower, upper) = (cluster.rank(), &splits[level], &splits[level + 1]);
-        let (own_cubes, own_rows, needed) = (
-            lower.cubes(rank),
-            lower.rows(rank),
-            resampler.child_rows.clone(),
-        );
+        let (own_cubes, own_rows, needed) =
+            (lower.cubes(rank), lower.rows(rank), resampler.child_rows.clone());
         let row_strips = lower.cube_strips(rank) / own_rows.len();
         let shared = own_rows.start.max(needed.start)..own_rows.end.min(needed.end);
         let (mut children, mut wishes) = (Vec::new(), Vec::new());
@@ -55,11 +52,7 @@ impl Transfer {
             for cube in tree.children(level + 1, cube..cube + 1) {
                 let own = (own_cubes.contains(&cube) && !shared.is_empty())
                     .then(|| cube - own_cubes.start);
-                let held = if own.is_some() {
-                    shared.clone()
-                } else {
-                    needed.start..needed.start
-                };
+                let held = if own.is_some() { shared.clone() } else { needed.start..needed.start };
                 let first_wish = wishes.len();
                 wishes.extend(
                     needed
@@ -91,54 +84,40 @@ impl Transfer {
     pub fn aggregate(&self, cluster: &Cluster, lower: &[Strip], upper: &mut [Strip]) {
         let mut halo = vec![Strip::default(); self.plan.halo_length()];
         self.plan.fetch(cluster, 1, lower, &mut halo, |_| ());
-        upper
-            .par_chunks_mut(self.parent_strips)
-            .enumerate()
-            .for_each_init(
-                || self.resampler.scratch(),
-                |scratch, (index, parent)| {
-                    parent.fill(Strip::default());
-                    let first = self.children.partition_point(|child| child.parent < index);
-                    for child in self.children[first..]
-                        .iter()
-                        .take_while(|child| child.parent == index)
-                    {
-                        let (before, after) = halo[child.halo.clone()].split_at(child.held.start);
-                        scratch.child[..before.len()].copy_from_slice(before);
-                        scratch.child[child.held.end..][..after.len()].copy_from_slice(after);
-                        if let Some(own) = child.own {
-                            let held = &lower[own * self.child_strips + child.held_start..]
-                                [..child.held.len()];
-                            scratch.child[child.held.clone()].copy_from_slice(held);
-                        }
-                        lanes::run(Up {
-                            resampler: &self.resampler,
-                            octant: child.octant,
-                            scratch,
-                            parent,
-                        });
+        upper.par_chunks_mut(self.parent_strips).enumerate().for_each_init(
+            || self.resampler.scratch(),
+            |scratch, (index, parent)| {
+                parent.fill(Strip::default());
+                let first = self.children.partition_point(|child| child.parent < index);
+                for child in self.children[first..].iter().take_while(|child| child.parent == index)
+                {
+                    let (before, after) = halo[child.halo.clone()].split_at(child.held.start);
+                    scratch.child[..before.len()].copy_from_slice(before);
+                    scratch.child[child.held.end..][..after.len()].copy_from_slice(after);
+                    if let Some(own) = child.own {
+                        let held = &lower[own * self.child_strips + child.held_start..]
+                            [..child.held.len()];
+                        scratch.child[child.held.clone()].copy_from_slice(held);
                     }
-                },
-            );
+                    lanes::run(Up {
+                        resampler: &self.resampler,
+                        octant: child.octant,
+                        scratch,
+                        parent,
+                    });
+                }
+            },
+        );
     }
 
     /// Adds the parents' incoming waves to their children's. Collective.
     pub fn disaggregate(&self, cluster: &Cluster, upper: &[Strip], lower: &mut [Strip]) {
         let mut halo = vec![Strip::default(); self.plan.halo_length()];
-        let first_own = self
-            .children
-            .iter()
-            .find_map(|child| child.own)
-            .unwrap_or(0);
-        let own_lengths = self
-            .children
-            .iter()
-            .map(|child| child.own.map_or(0, |_| self.child_strips));
+        let first_own = self.children.iter().find_map(|child| child.own).unwrap_or(0);
+        let own_lengths =
+            self.children.iter().map(|child| child.own.map_or(0, |_| self.child_strips));
         let owns = split_by_lengths(&mut lower[first_own * self.child_strips..], own_lengths);
-        let halos = split_by_lengths(
-            &mut halo,
-            self.children.iter().map(|child| child.halo.len()),
-        );
+        let halos = split_by_lengths(&mut halo, self.children.iter().map(|child| child.halo.len()));
         (&self.children, owns, halos).into_par_iter().for_each_init(
             || self.resampler.scratch(),
             |scratch, (child, own, halo)| {
@@ -153,10 +132,7 @@ impl Transfer {
                 before.copy_from_slice(&scratch.child[..before.len()]);
                 after.copy_from_slice(&scratch.child[child.held.end..][..after.len()]);
                 if child.own.is_some() {
-                    add(
-                        &mut own[child.held_start..],
-                        &scratch.child[child.held.clone()],
-                    );
+                    add(&mut own[child.held_start..], &scratch.child[child.held.clone()]);
                 }
             },
         );
@@ -165,11 +141,7 @@ impl Transfer {
 }
 
 fn add(sums: &mut [Strip], terms: &[Strip]) {
-    lanes::add_scaled(
-        bytemuck::cast_slice_mut(sums),
-        1.0_f32,
-        bytemuck::cast_slice(terms),
-    );
+    lanes::add_scaled(bytemuck::cast_slice_mut(sums), 1.0_f32, bytemuck::cast_slice(terms));
 }
 
 struct Up<'k> {
@@ -184,8 +156,7 @@ impl WithSimd for Up<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        self.resampler
-            .up(f32::zeros(simd), self.octant, self.scratch, self.parent);
+        self.resampler.up(f32::zeros(simd), self.octant, self.scratch, self.parent);
     }
 }
 
@@ -201,7 +172,6 @@ impl WithSimd for Down<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        self.resampler
-            .down(f32::zeros(simd), self.octant, self.parent, self.scratch);
+        self.resampler.down(f32::zeros(simd), self.octant, self.parent, self.scratch);
     }
 }

@@ -40,14 +40,11 @@ impl Translator {
                 )
             })
             .collect();
-        let recurrence: Vec<f64> = (0..=sampling.bandwidth)
-            .map(|l| l as f64 / (l + 1) as f64)
-            .collect();
+        let recurrence: Vec<f64> =
+            (0..=sampling.bandwidth).map(|l| l as f64 / (l + 1) as f64).collect();
         let mut operators = zeroed_strips(rows.len() * sampling.blocks * 2 * series.len());
-        operators
-            .par_chunks_mut(2 * series.len().max(1))
-            .enumerate()
-            .for_each(|(strip, operators)| {
+        operators.par_chunks_mut(2 * series.len().max(1)).enumerate().for_each(
+            |(strip, operators)| {
                 let row = rows.start + strip / sampling.blocks;
                 let frames = sampling.frames(row, strip % sampling.blocks);
                 lanes::run(FillOperators {
@@ -57,29 +54,18 @@ impl Translator {
                     recurrence: &recurrence,
                     operators,
                 });
-            });
-        Self {
-            pairs,
-            rows: rows.len(),
-            blocks: sampling.blocks,
-            operators,
-        }
+            },
+        );
+        Self { pairs, rows: rows.len(), blocks: sampling.blocks, operators }
     }
 
     /// `outgoing` holds this rank's cubes and then the halo. Overwrites `incoming`.
     pub fn apply(&self, outgoing: &[Strip], incoming: &mut [Strip]) {
         let cube_strips = self.rows * 4 * self.blocks;
         let receivers = self.pairs.tiles.first().map_or(1, |tile| tile.counts.len());
-        let tiles = incoming
-            .par_chunks_mut(receivers * cube_strips)
-            .zip(&self.pairs.tiles);
+        let tiles = incoming.par_chunks_mut(receivers * cube_strips).zip(&self.pairs.tiles);
         tiles.for_each(|(incoming, tile)| {
-            lanes::run(Translate {
-                translator: self,
-                tile,
-                outgoing,
-                incoming,
-            })
+            lanes::run(Translate { translator: self, tile, outgoing, incoming })
         });
     }
 }
@@ -105,20 +91,14 @@ impl WithSimd for FillOperators<'_> {
         for (step, (direction, terms)) in self.series.iter().enumerate() {
             let mut values = [[0.0; STRIP]; 2];
             for lane in (0..STRIP).step_by(S::F64_LANES) {
-                let wave = Triple([
-                    like.load(&x[lane..]),
-                    like.load(&y[lane..]),
-                    like.load(&z[lane..]),
-                ]);
+                let wave =
+                    Triple([like.load(&x[lane..]), like.load(&y[lane..]), like.load(&z[lane..])]);
                 let cosine = wave.dot(Triple::splat(like, *direction));
                 let (mut last, mut this, mut sum) =
                     (like, like.constant(self.weight), Phasor::zero(like));
                 for (term, &ratio) in terms.iter().zip(self.recurrence) {
                     sum = sum.plus(Phasor::new(like.splat(term.re), like.splat(term.im)), this);
-                    (last, this) = (
-                        this,
-                        last.times(-ratio).plus(cosine.times(1.0 + ratio), this),
-                    );
+                    (last, this) = (this, last.times(-ratio).plus(cosine.times(1.0 + ratio), this));
                 }
                 sum.re.store(&mut values[0][lane..]);
                 sum.im.store(&mut values[1][lane..]);
@@ -148,12 +128,7 @@ impl WithSimd for Translate<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let (like, width, tile) = (f32::zeros(simd), S::F32_LANES, self.tile);
-        let Translator {
-            pairs,
-            rows,
-            blocks,
-            operators,
-        } = self.translator;
+        let Translator { pairs, rows, blocks, operators } = self.translator;
         let (blocks, cube_strips, steps) = (*blocks, rows * 4 * blocks, pairs.steps.len());
         let operators: &[f32] = bytemuck::cast_slice(operators);
         let mut packed = vec![[like; 4]; tile.sources.len() * STRIP / width];
@@ -162,9 +137,8 @@ impl WithSimd for Translate<'_> {
             for (index, &source) in tile.sources.iter().enumerate() {
                 let pattern = &self.outgoing[source as usize * cube_strips + place..];
                 for vector in 0..STRIP / width {
-                    for (part, value) in packed[vector * tile.sources.len() + index]
-                        .iter_mut()
-                        .enumerate()
+                    for (part, value) in
+                        packed[vector * tile.sources.len() + index].iter_mut().enumerate()
                     {
                         *value = like.load(&pattern[part * blocks].0[vector * width..]);
                     }
@@ -175,10 +149,8 @@ impl WithSimd for Translate<'_> {
                 let operators =
                     &operators[(strip * STRIP + vector * width) * 2 * steps..][..2 * width * steps];
                 let mut later = &tile.pairs[..];
-                for (incoming, &count) in self
-                    .incoming
-                    .chunks_exact_mut(cube_strips)
-                    .zip(&tile.counts)
+                for (incoming, &count) in
+                    self.incoming.chunks_exact_mut(cube_strips).zip(&tile.counts)
                 {
                     let pairs;
                     (pairs, later) = later.split_at(count);

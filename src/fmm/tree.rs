@@ -30,20 +30,12 @@ impl Grid {
         if counts.max_element() > MOST_CUBES_ACROSS {
             return Self::new(low, high, 2.0 * side);
         }
-        Self {
-            corner: 0.5 * (low + high - counts * side),
-            counts,
-            side,
-        }
+        Self { corner: 0.5 * (low + high - counts * side), counts, side }
     }
 
     /// The same grid with eight cubes joined into one.
     pub fn merged(self) -> Self {
-        Self {
-            counts: (self.counts / 2.0).ceil(),
-            side: 2.0 * self.side,
-            ..self
-        }
+        Self { counts: (self.counts / 2.0).ceil(), side: 2.0 * self.side, ..self }
     }
 
     /// Two points are near if their cells differ by at most one along each axis.
@@ -96,11 +88,7 @@ pub struct Tree {
 impl Tree {
     /// `leaves` are distinct keys in rising order.
     pub fn new(grid: Grid, leaves: Vec<u64>, multilevel: bool) -> Self {
-        let mut tree = Self {
-            grid,
-            keys: vec![leaves],
-            first_children: Vec::new(),
-        };
+        let mut tree = Self { grid, keys: vec![leaves], first_children: Vec::new() };
         let mut across = grid.counts.max_element() as usize;
         while multilevel && across > 4 {
             let (mut parents, mut first_children) = (Vec::new(), vec![0]);
@@ -127,7 +115,10 @@ impl Tree {
             below += WORK_OF_CUBE * cubes * samples;
             (level, below + cubes * cubes * samples)
         };
-        (0..self.levels()).map(cost).min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(level, _)| level)
+        (0..self.levels())
+            .map(cost)
+            .min_by(|a, b| a.1.total_cmp(&b.1))
+            .map_or(0, |(level, _)| level)
     }
 
     pub fn leaf_keys(&self) -> &[u64] {

@@ -85,8 +85,7 @@ impl<'a, R: Real> BlockFiller<'a, R> {
             }
         }
         let members = self.source_numbers.members.iter();
-        self.interactions
-            .load(members.map(|&t| &self.sources.triangles[t as usize]));
+        self.interactions.load(members.map(|&t| &self.sources.triangles[t as usize]));
         let stride = self.interactions.stride() as u32;
         let place = |piece: Piece| 2 * piece.corner * stride + piece.triangle;
         pieces

@@ -56,13 +56,8 @@ impl<'a, R: Real> Interactions<'a, R> {
         self.sources.clear();
         self.sources.extend(sources);
         self.origin = self.sources[self.sources.len() / 2].centroid();
-        self.table.fill(
-            self.sources
-                .iter()
-                .map(|t| t.corners.map(|c| c - self.origin)),
-        );
-        self.entries
-            .resize(18 * self.table.padded_length(), R::default());
+        self.table.fill(self.sources.iter().map(|t| t.corners.map(|c| c - self.origin)));
+        self.entries.resize(18 * self.table.padded_length(), R::default());
     }
 
     pub fn test(&mut self, triangle: &Triangle, alpha: [f64; 3]) {
@@ -76,23 +71,14 @@ impl<'a, R: Real> Interactions<'a, R> {
 
     fn integrate<const MAGNETIC: bool>(&mut self, triangle: &Triangle, tester: &Tester) {
         let radius = triangle.radius();
-        let is_stacked = lanes::run(FarPass::<R, MAGNETIC> {
-            work: self,
-            tester,
-            radius,
-            id: triangle.id,
-        });
+        let is_stacked =
+            lanes::run(FarPass::<R, MAGNETIC> { work: self, tester, radius, id: triangle.id });
         let is_sliver =
             |t: &Triangle| t.vector_area().length_squared() < (SLIVER * t.radius().powi(2)).powi(2);
         let is_awkward = is_stacked || self.singular.iter().any(|&s| is_sliver(self.sources[s]));
         let (sources, entries, rules) = (&self.sources[..], &mut self.entries[..], self.rules);
-        let mut pass = ClosePass::<R, MAGNETIC> {
-            tester,
-            id: triangle.id,
-            sources,
-            entries,
-            rules,
-        };
+        let mut pass =
+            ClosePass::<R, MAGNETIC> { tester, id: triangle.id, sources, entries, rules };
         pass.regular(&self.near, &mut self.close_table);
         if is_awkward {
             pass.singular(&self.singular, &mut self.exact_table, &rules.awkward);
@@ -100,11 +86,7 @@ impl<'a, R: Real> Interactions<'a, R> {
             pass.singular(&self.singular, &mut self.close_table, &rules.singular);
         }
         let stride = self.table.padded_length();
-        if let Some(&own) = self
-            .singular
-            .iter()
-            .find(|&&s| sources[s].id == triangle.id)
-        {
+        if let Some(&own) = self.singular.iter().find(|&&s| sources[s].id == triangle.id) {
             for pair in 0..9 {
                 self.entries[2 * pair * stride + own] += R::of(tester.identity(pair / 3, pair % 3));
             }
@@ -132,9 +114,7 @@ impl<R: Real, const MAGNETIC: bool> WithSimd for FarPass<'_, '_, R, MAGNETIC> {
         work.singular.clear();
         let mut is_stacked = false;
         for first in (0..work.sources.len()).step_by(width) {
-            let source = self
-                .tester
-                .localise(&work.table.load(like, first), work.origin);
+            let source = self.tester.localise(&work.table.load(like, first), work.origin);
             let entries = self.tester.regular::<_, MAGNETIC>(&source, &work.rules.far);
             store(&entries, &mut work.entries[first..], stride);
             let separation =
@@ -176,21 +156,11 @@ struct ClosePass<'w, R, const MAGNETIC: bool> {
 
 impl<R: Real, const MAGNETIC: bool> ClosePass<'_, R, MAGNETIC> {
     fn regular(&mut self, chosen: &[usize], table: &mut FacetTable<R>) {
-        lanes::run(CloseKernel {
-            pass: self,
-            chosen,
-            table,
-            outer: None,
-        });
+        lanes::run(CloseKernel { pass: self, chosen, table, outer: None });
     }
 
     fn singular<P: Real>(&mut self, chosen: &[usize], table: &mut FacetTable<P>, outer: &[Node]) {
-        lanes::run(CloseKernel {
-            pass: self,
-            chosen,
-            table,
-            outer: Some(outer),
-        });
+        lanes::run(CloseKernel { pass: self, chosen, table, outer: Some(outer) });
     }
 }
 

@@ -73,9 +73,7 @@ impl<L: Lanes> Moments<L> {
         if MAGNETIC {
             let square = (at.0[0] * at.0[0]).plus(at.0[1], at.0[1]);
             self.gradient[2] = self.gradient[2].plus(found.gradient[2], weight);
-            self.normal_r_squared = self
-                .normal_r_squared
-                .plus(found.gradient[2], square * weight);
+            self.normal_r_squared = self.normal_r_squared.plus(found.gradient[2], square * weight);
         }
     }
 }
@@ -83,21 +81,11 @@ impl<L: Lanes> Moments<L> {
 impl Tester {
     pub fn new(triangle: &Triangle, alpha: [f64; 3]) -> Self {
         let centroid = triangle.centroid();
-        let (x, z) = (
-            (triangle.corners[0] - centroid).normalize(),
-            triangle.normal(),
-        );
+        let (x, z) = ((triangle.corners[0] - centroid).normalize(), triangle.normal());
         let axes = [x, z.cross(x), z];
-        let corners = triangle
-            .corners
-            .map(|c| [(c - centroid).dot(x), (c - centroid).dot(axes[1])]);
-        Self {
-            centroid,
-            axes,
-            corners,
-            area: triangle.area(),
-            alpha,
-        }
+        let corners =
+            triangle.corners.map(|c| [(c - centroid).dot(x), (c - centroid).dot(axes[1])]);
+        Self { centroid, axes, corners, area: triangle.area(), alpha }
     }
 
     pub fn is_magnetic(&self) -> bool {
@@ -107,11 +95,7 @@ impl Tester {
     #[inline(always)]
     pub fn local(&self, point: Vec3) -> Vec3 {
         let offset = point - self.centroid;
-        Vec3::new(
-            offset.dot(self.axes[0]),
-            offset.dot(self.axes[1]),
-            offset.dot(self.axes[2]),
-        )
+        Vec3::new(offset.dot(self.axes[0]), offset.dot(self.axes[1]), offset.dot(self.axes[2]))
     }
 
     /// Brings triangles that are given relative to `origin` into this frame.
@@ -130,19 +114,13 @@ impl Tester {
             }
         }
         let [centroid, a, b] = vectors;
-        Facets {
-            centroid,
-            arms: [a, b, a * like.constant(-1.0) - b],
-        }
+        Facets { centroid, arms: [a, b, a * like.constant(-1.0) - b] }
     }
 
     #[inline(always)]
     fn point<L: Lanes>(&self, like: L, node: &Node) -> Triple<L> {
         let ([a, b, c], [u, v, w]) = (self.corners, node.barycentric);
-        let (x, y) = (
-            u * a[0] + v * b[0] + w * c[0],
-            u * a[1] + v * b[1] + w * c[1],
-        );
+        let (x, y) = (u * a[0] + v * b[0] + w * c[0], u * a[1] + v * b[1] + w * c[1]);
         Triple::splat(like, Vec3::new(x, y, 0.0))
     }
 
@@ -186,10 +164,7 @@ impl Tester {
         }
         // On the triangle itself the principal value of the MFIE's integral is zero.
         moments.gradient[2] = moments.gradient[2] * is_other;
-        moments.normal_r = [
-            moments.normal_r[0] * is_other,
-            moments.normal_r[1] * is_other,
-        ];
+        moments.normal_r = [moments.normal_r[0] * is_other, moments.normal_r[1] * is_other];
         moments.normal_r_squared = moments.normal_r_squared * is_other;
         self.entries::<L, MAGNETIC>(source, &moments)
     }
@@ -230,18 +205,11 @@ impl Tester {
                     .minus(m.gradient[2], corner);
             }
             for (i, row) in entries.iter_mut().enumerate() {
-                let (x, y) = (
-                    like.constant(self.corners[i][0]),
-                    like.constant(self.corners[i][1]),
-                );
-                let e = electric
-                    .minus(electric_slope[0], x)
-                    .minus(electric_slope[1], y);
+                let (x, y) = (like.constant(self.corners[i][0]), like.constant(self.corners[i][1]));
+                let e = electric.minus(electric_slope[0], x).minus(electric_slope[1], y);
                 row[j] = Phasor::new(-e.im, e.re) * like.constant(self.alpha[i] * (0.25 / PI));
                 if MAGNETIC {
-                    let h = magnetic
-                        .minus(magnetic_slope[0], x)
-                        .minus(magnetic_slope[1], y);
+                    let h = magnetic.minus(magnetic_slope[0], x).minus(magnetic_slope[1], y);
                     row[j] = row[j].plus(h, like.constant((1.0 - self.alpha[i]) * (0.25 / PI)));
                 }
             }

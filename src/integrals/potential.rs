@@ -28,11 +28,7 @@ pub fn by_rule<L: Lanes, const REMAINDER: bool>(
     rule: &[Node],
 ) -> Potentials<L> {
     let zero = Phasor::zero(observer.0[0]);
-    let mut sum = Potentials {
-        scalar: zero,
-        vector: [zero; 3],
-        gradient: [zero; 3],
-    };
+    let mut sum = Potentials { scalar: zero, vector: [zero; 3], gradient: [zero; 3] };
     let from_centroid = observer - source.centroid;
     for node in rule {
         let offset = source.offset(node);
@@ -58,10 +54,7 @@ fn green<L: Lanes>(square: L, weight: L) -> (Phasor<L>, Phasor<L>) {
     let distance = square.sqrt();
     let inverse = square.constant(1.0) / distance;
     let value = cis(-distance) * (inverse * weight);
-    let slope = Phasor::new(
-        value.re.minus(value.im, distance),
-        value.im.plus(value.re, distance),
-    );
+    let slope = Phasor::new(value.re.minus(value.im, distance), value.im.plus(value.re, distance));
     (value, slope * -(inverse * inverse))
 }
 
@@ -84,24 +77,13 @@ fn remainder<L: Lanes>(square: L, weight: L) -> (Phasor<L>, Phasor<L>) {
         -series(square, &const { alternating_factorials(1) }, [5, 9]),
     );
     let small_slope = Phasor::new(
-        distance
-            * series(
-                square,
-                &const { differentiated(alternating_factorials(4), 3) },
-                [4, 8],
-            ),
-        series(
-            square,
-            &const { differentiated(alternating_factorials(3), 2) },
-            [4, 8],
-        ),
+        distance * series(square, &const { differentiated(alternating_factorials(4), 3) }, [4, 8]),
+        series(square, &const { differentiated(alternating_factorials(3), 2) }, [4, 8]),
     );
     let (mut value, mut slope) = green(square, one);
     let inverse = one / distance;
     value.re = value.re - inverse + distance.times(0.5);
-    slope.re = slope
-        .re
-        .plus(inverse, one.constant(0.5).plus(inverse, inverse));
+    slope.re = slope.re.plus(inverse, one.constant(0.5).plus(inverse, inverse));
     let value = Phasor::new(
         square.below(one, small_value.re, value.re),
         square.below(one, small_value.im, value.im),
@@ -139,14 +121,7 @@ impl<L: Lanes> ClosedForm<L> {
             tangents[edge] = tangents[edge] * (one / lengths[edge]);
             outward[edge] = tangents[edge].cross(normal);
         }
-        Self {
-            source: *source,
-            normal,
-            twice_area,
-            lengths,
-            tangents,
-            outward,
-        }
+        Self { source: *source, normal, twice_area, lengths, tangents, outward }
     }
 
     /// How far a point is from the triangle, roughly, over the triangle's size.
@@ -207,18 +182,13 @@ impl<L: Lanes> ClosedForm<L> {
         let of_distance = of_distance.plus(height * height, of_inverse);
         let scalar = of_inverse.minus(of_distance, zero.constant(1.0 / 6.0));
         let vector = moment.plus(from_centroid.plus(self.normal, -height), scalar);
-        let gradient = gradient.plus(
-            self.normal,
-            -signed_angle.plus(height.times(0.5), of_inverse),
-        );
+        let gradient =
+            gradient.plus(self.normal, -signed_angle.plus(height.times(0.5), of_inverse));
 
         let per_area = zero.constant(2.0) / self.twice_area;
         let nothing = Phasor::zero(zero);
-        let mut means = Potentials {
-            scalar: nothing,
-            vector: [nothing; 3],
-            gradient: [nothing; 3],
-        };
+        let mut means =
+            Potentials { scalar: nothing, vector: [nothing; 3], gradient: [nothing; 3] };
         means.scalar.re = scalar * per_area;
         for axis in 0..3 {
             means.vector[axis].re = vector.0[axis] * per_area;
@@ -247,26 +217,16 @@ mod tests {
     use crate::math::quadrature::{gauss_legendre, triangle_rule};
 
     fn listed<L: Lanes>(p: Potentials<L>) -> Vec<crate::math::C64> {
-        [p.scalar]
-            .into_iter()
-            .chain(p.vector)
-            .chain(p.gradient)
-            .map(Phasor::sum)
-            .collect()
+        [p.scalar].into_iter().chain(p.vector).chain(p.gradient).map(Phasor::sum).collect()
     }
 
     fn product_rule(order: usize) -> Vec<Node> {
         let line = gauss_legendre(order);
         let node = |&(x, wx): &(f64, f64), &(y, wy): &(f64, f64)| {
             let (u, v) = (0.5 + 0.5 * x, 0.5 + 0.5 * y);
-            Node {
-                barycentric: [1.0 - u, u * v, u - u * v],
-                weight: 0.5 * wx * wy * u,
-            }
+            Node { barycentric: [1.0 - u, u * v, u - u * v], weight: 0.5 * wx * wy * u }
         };
-        line.iter()
-            .flat_map(|x| line.iter().map(move |y| node(x, y)))
-            .collect()
+        line.iter().flat_map(|x| line.iter().map(move |y| node(x, y))).collect()
     }
 
     proptest! {

@@ -46,10 +46,7 @@ impl Currents {
     fn load<L: Lanes<Real = f64>>(&self, like: L, first: usize) -> [Phasor<L>; 4] {
         let mut terms = [Phasor::zero(like); 4];
         for (term, [re, im]) in terms.iter_mut().zip(&self.0[first / STRIP]) {
-            *term = Phasor::new(
-                like.load(&re[first % STRIP..]),
-                like.load(&im[first % STRIP..]),
-            );
+            *term = Phasor::new(like.load(&re[first % STRIP..]), like.load(&im[first % STRIP..]));
         }
         terms
     }
@@ -70,24 +67,10 @@ impl<'a> Radiator<'a> {
     pub fn new(basis: &'a Basis, functions: Range<usize>, rule: &'a [Node]) -> Self {
         let mut numbering = Numbering::new(basis.triangles.len());
         let pieces = basis.pieces_of(functions.clone()).iter();
-        let places = pieces
-            .map(|piece| numbering.place(piece.triangle))
-            .collect();
+        let places = pieces.map(|piece| numbering.place(piece.triangle)).collect();
         let mut table = FacetTable::default();
-        table.fill(
-            numbering
-                .members
-                .iter()
-                .map(|&t| basis.triangles[t as usize].corners),
-        );
-        Self {
-            basis,
-            functions,
-            rule,
-            triangles: numbering.members,
-            places,
-            table,
-        }
+        table.fill(numbering.members.iter().map(|&t| basis.triangles[t as usize].corners));
+        Self { basis, functions, rule, triangles: numbering.members, places, table }
     }
 
     /// Visits (own function, place of the triangle, scale, centroid − corner) for each piece.
@@ -105,20 +88,9 @@ impl<'a> Radiator<'a> {
     /// The right-hand side ∫f·(α·E + (1 − α)·n × ηH).
     /// `alpha` gives that of a function.
     pub fn excite(&self, wave: &PlaneWave, alpha: impl Fn(usize) -> f64, right_side: &mut [C64]) {
-        let mut phases = Currents(vec![
-            [[[0.0; STRIP]; 2]; 4];
-            self.table.padded_length() / STRIP
-        ]);
-        lanes::run(PhaseKernel {
-            radiator: self,
-            from: wave.from,
-            phases: &mut phases,
-        });
-        let magnetic = |&t: &u32| {
-            self.basis.triangles[t as usize]
-                .normal()
-                .cross(wave.magnetic())
-        };
+        let mut phases = Currents(vec![[[[0.0; STRIP]; 2]; 4]; self.table.padded_length() / STRIP]);
+        lanes::run(PhaseKernel { radiator: self, from: wave.from, phases: &mut phases });
+        let magnetic = |&t: &u32| self.basis.triangles[t as usize].normal().cross(wave.magnetic());
         let magnetic: Vec<Vec3> = self.triangles.iter().map(magnetic).collect();
         right_side.fill(C64::ZERO);
         self.for_pieces(|own, place, scale, arm| {
@@ -135,9 +107,8 @@ impl<'a> Radiator<'a> {
         let mut strips = vec![[[[0.0; STRIP]; 2]; 4]; self.table.padded_length() / STRIP];
         self.for_pieces(|own, place, scale, arm| {
             let strength = coefficients[own] * scale;
-            for (weight, [re, im]) in [arm.x, arm.y, arm.z, 1.0]
-                .iter()
-                .zip(&mut strips[place / STRIP])
+            for (weight, [re, im]) in
+                [arm.x, arm.y, arm.z, 1.0].iter().zip(&mut strips[place / STRIP])
             {
                 re[place % STRIP] += strength.re * weight;
                 im[place % STRIP] += strength.im * weight;
@@ -153,10 +124,7 @@ impl<'a> Radiator<'a> {
             let [x, y, z, _] = &currents.0[place / STRIP];
             let value =
                 |[re, im]: &[[f64; STRIP]; 2]| C64::new(re[place % STRIP], im[place % STRIP]);
-            (
-                triangle.id,
-                [x, y, z].map(|axis| value(axis) / triangle.area()),
-            )
+            (triangle.id, [x, y, z].map(|axis| value(axis) / triangle.area()))
         };
         self.triangles.iter().enumerate().map(density).unzip()
     }
@@ -164,12 +132,7 @@ impl<'a> Radiator<'a> {
     /// k·F in each direction, before its radial part is dropped.
     pub fn far_field(&self, currents: &Currents, directions: &[Vec3]) -> Vec<[C64; 3]> {
         self.sum_batches(directions, |triangles, towards| {
-            lanes::run(FarKernel {
-                radiator: self,
-                currents,
-                triangles,
-                towards,
-            })
+            lanes::run(FarKernel { radiator: self, currents, triangles, towards })
         })
     }
 
@@ -177,13 +140,7 @@ impl<'a> Radiator<'a> {
     pub fn near_field(&self, currents: &Currents, points: &[Vec3]) -> Vec<[C64; 7]> {
         let rule = &triangle_rule(7);
         self.sum_batches(points, |triangles, point| {
-            lanes::run(NearKernel {
-                table: &self.table,
-                rule,
-                currents,
-                triangles,
-                point,
-            })
+            lanes::run(NearKernel { table: &self.table, rule, currents, triangles, point })
         })
     }
 
@@ -195,18 +152,14 @@ impl<'a> Radiator<'a> {
     ) -> Vec<[C64; N]> {
         let mut sums = vec![[C64::ZERO; N]; targets.len()];
         let length = self.table.padded_length();
-        sums.par_chunks_mut(8)
-            .zip(targets.par_chunks(8))
-            .for_each(|(sums, targets)| {
-                for first in (0..length).step_by(BATCH) {
-                    for (sum, &target) in sums.iter_mut().zip(targets) {
-                        let terms = batch(first..length.min(first + BATCH), target);
-                        sum.iter_mut()
-                            .zip(terms)
-                            .for_each(|(sum, term)| *sum += term);
-                    }
+        sums.par_chunks_mut(8).zip(targets.par_chunks(8)).for_each(|(sums, targets)| {
+            for first in (0..length).step_by(BATCH) {
+                for (sum, &target) in sums.iter_mut().zip(targets) {
+                    let terms = batch(first..length.min(first + BATCH), target);
+                    sum.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
                 }
-            });
+            }
+        });
         sums
     }
 }
@@ -279,11 +232,7 @@ impl WithSimd for FarKernel<'_> {
             }
         }
         let factor = C64::new(0.0, -0.25 / PI);
-        [
-            sums[0].sum() * factor,
-            sums[1].sum() * factor,
-            sums[2].sum() * factor,
-        ]
+        [sums[0].sum() * factor, sums[1].sum() * factor, sums[2].sum() * factor]
     }
 }
 
@@ -355,14 +304,8 @@ fn potentials<L: Lanes<Real = f64>>(
         };
         choose(&mut found.scalar, singular.scalar + smooth.scalar);
         for axis in 0..3 {
-            choose(
-                &mut found.vector[axis],
-                singular.vector[axis] + smooth.vector[axis],
-            );
-            choose(
-                &mut found.gradient[axis],
-                singular.gradient[axis] + smooth.gradient[axis],
-            );
+            choose(&mut found.vector[axis], singular.vector[axis] + smooth.vector[axis]);
+            choose(&mut found.gradient[axis], singular.gradient[axis] + smooth.gradient[axis]);
         }
     }
     found

@@ -45,10 +45,7 @@ impl<R: Real> FacetTable<R> {
             }
             let centroid = (a + b + c) * (1.0 / 3.0);
             let strip = &mut self.0[index / STRIP];
-            for (vector, value) in [centroid, a - centroid, b - centroid]
-                .into_iter()
-                .enumerate()
-            {
+            for (vector, value) in [centroid, a - centroid, b - centroid].into_iter().enumerate() {
                 for axis in 0..3 {
                     strip[3 * vector + axis][index % STRIP] = R::of(value[axis]);
                 }
@@ -75,9 +72,6 @@ impl<R: Real> FacetTable<R> {
             vectors[index / 3].0[index % 3] = like.load(&coordinate[first % STRIP..]);
         }
         let [centroid, a, b] = vectors;
-        Facets {
-            centroid,
-            arms: [a, b, a * like.constant(-1.0) - b],
-        }
+        Facets { centroid, arms: [a, b, a * like.constant(-1.0) - b] }
     }
 }

@@ -66,7 +66,8 @@ impl Job {
 }
 
 /// [`parse_cases`] for a job with no sweep.
-pub fn parse(text: &str, path: &Path, overrides: &[String]) -> Result<Job> {
+#[cfg(test)]
+fn parse(text: &str, path: &Path, overrides: &[String]) -> Result<Job> {
     let mut all = parse_cases(text, path, overrides)?;
     let Case { job, values } = all.cases.swap_remove(0);
     match values.first() {

@@ -177,14 +177,8 @@ fn limits_section() -> String {
         ("nesting in one expression", limits::EXPRESSION_DEPTH),
         ("cases of a sweep", limits::CASES),
         ("keys of a sweep", limits::SWEPT_KEYS),
-        (
-            "cases × bytes of the job's keys and values",
-            limits::SWEEP_TEXT,
-        ),
-        (
-            "bytes of memory for the points, angles and parts of all cases",
-            limits::SWEEP_MEMORY,
-        ),
+        ("cases × bytes of the job's keys and values", limits::SWEEP_TEXT),
+        ("bytes of memory for the points, angles and parts of all cases", limits::SWEEP_MEMORY),
     ] {
         writeln!(page, "| {what} | {most} |").unwrap();
     }
@@ -228,9 +222,7 @@ fn keep_current(file: &str, generate: impl Fn(&str) -> String) {
 
 #[test]
 fn the_json_schema_is_current() {
-    keep_current("docs/job.schema.json", |_| {
-        format!("{:#}\n", lenient_schema())
-    });
+    keep_current("docs/job.schema.json", |_| format!("{:#}\n", lenient_schema()));
 }
 
 #[test]

@@ -38,11 +38,9 @@ fn keep_safe(text: &str, punctuation: &str) -> String {
 
 /// The standard library's hash may change between releases; a result's name must not.
 fn fnv1a(bytes: impl Iterator<Item = u8>) -> u64 {
-    bytes
-        .chain([0; 4])
-        .fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
-            (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
-        })
+    bytes.chain([0; 4]).fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
+    })
 }
 
 #[cfg(test)]

@@ -15,9 +15,7 @@ pub fn read_text(path: &Path) -> Result<String> {
         Some("nec") => return Err(refuse("NEC decks are not supported in this version")),
         Some("h5") => return Err(refuse("this is a result, not a job")),
         Some("stl" | "msh") => {
-            return Err(refuse(
-                "this is a mesh, not a job; name it as `mesh` in a job's [[part]]",
-            ));
+            return Err(refuse("this is a mesh, not a job; name it as `mesh` in a job's [[part]]"));
         }
         _ => {}
     }

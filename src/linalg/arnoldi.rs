@@ -73,13 +73,25 @@ impl<'a> Arnoldi<'a> {
         for _ in 0..2 {
             let mut overlaps = Mat::<C64>::zeros(count, 1);
             let vector = MatMut::from_column_major_slice_mut(&mut image, self.rows, 1);
-            matmul(&mut overlaps, Accum::Replace, basis.adjoint(), &vector, C64::ONE, all_threads());
+            matmul(
+                &mut overlaps,
+                Accum::Replace,
+                basis.adjoint(),
+                &vector,
+                C64::ONE,
+                all_threads(),
+            );
             (self.space.sum)(bytemuck::cast_slice_mut(overlaps.col_as_slice_mut(0)));
             matmul(vector, Accum::Add, basis, &overlaps, -C64::ONE, all_threads());
-            column.iter_mut().zip(overlaps.col_as_slice(0)).for_each(|(sum, overlap)| *sum += overlap);
+            column
+                .iter_mut()
+                .zip(overlaps.col_as_slice(0))
+                .for_each(|(sum, overlap)| *sum += overlap);
         }
-        let (rest, spanned) = (self.space.norm(&image), column.iter().map(C64::norm_sqr).sum::<f64>().sqrt());
-        self.is_complete = count == self.space.dimension || !rest.is_finite() || rest <= 1e-12 * spanned;
+        let (rest, spanned) =
+            (self.space.norm(&image), column.iter().map(C64::norm_sqr).sum::<f64>().sqrt());
+        self.is_complete =
+            count == self.space.dimension || !rest.is_finite() || rest <= 1e-12 * spanned;
         column.push(rest.into());
         self.hessenberg.push(column);
         self.basis.extend(image.iter().map(|entry| entry / rest));
@@ -90,15 +102,25 @@ impl<'a> Arnoldi<'a> {
         let mut ends = [[0.0; 3]; 2];
         if self.space.is_root {
             let order = self.steps();
-            let entry = |row: usize, column: usize| self.hessenberg[column].get(row).copied().unwrap_or_default();
+            let entry = |row: usize, column: usize| {
+                self.hessenberg[column].get(row).copied().unwrap_or_default()
+            };
             let mut vectors = Mat::zeros(order, order);
-            let values = eigenvalues(Mat::from_fn(order, order, entry).as_ref(), Some(vectors.as_mut()), Par::Seq);
+            let values = eigenvalues(
+                Mat::from_fn(order, order, entry).as_ref(),
+                Some(vectors.as_mut()),
+                Par::Seq,
+            );
             let mut rising: Vec<usize> = (0..order).collect();
             rising.sort_by(|&a, &b| values[a].norm().total_cmp(&values[b].norm()));
             ends = [rising[0], rising[order - 1]].map(|index| {
                 let last = vectors[(order - 1, index)].norm() / vectors.col(index).norm_l2();
                 let residual = entry(order, order - 1).re * last;
-                [values[index].re, values[index].im, if residual == 0.0 { 0.0 } else { residual / values[index].norm() }]
+                [
+                    values[index].re,
+                    values[index].im,
+                    if residual == 0.0 { 0.0 } else { residual / values[index].norm() },
+                ]
             });
         }
         (self.space.sum)(ends.as_flattened_mut());

@@ -21,11 +21,7 @@ pub struct Block {
 impl Block {
     pub fn zeros(rows: Range<usize>, columns: Vec<u32>) -> Self {
         let values = vec![Default::default(); rows.len() * columns.len().div_ceil(STRIP)];
-        Self {
-            rows,
-            columns,
-            values,
-        }
+        Self { rows, columns, values }
     }
 
     pub fn bytes(rows: usize, columns: usize) -> usize {
@@ -36,7 +32,11 @@ impl Block {
     pub fn combined(&self, other: &Self, weights: [f32; 2]) -> Self {
         let mut sum = Self::zeros(self.rows.clone(), self.columns.clone());
         for (block, weight) in [self, other].into_iter().zip(weights) {
-            lanes::add_scaled(bytemuck::cast_slice_mut(&mut sum.values), weight, bytemuck::cast_slice(&block.values));
+            lanes::add_scaled(
+                bytemuck::cast_slice_mut(&mut sum.values),
+                weight,
+                bytemuck::cast_slice(&block.values),
+            );
         }
         sum
     }
@@ -80,18 +80,9 @@ impl Block {
 /// block's first row, and the blocks follow each other without gaps.
 pub fn multiply(blocks: &[Block], x: &[C32], y: &mut [C32], width: usize) {
     let pieces = split_by_lengths(y, blocks.iter().map(|block| block.rows.len() * width));
-    blocks
-        .par_iter()
-        .zip(pieces)
-        .for_each_init(Vec::new, |gathered, (block, y)| {
-            lanes::run(Multiply {
-                block,
-                x,
-                y,
-                width,
-                gathered,
-            });
-        });
+    blocks.par_iter().zip(pieces).for_each_init(Vec::new, |gathered, (block, y)| {
+        lanes::run(Multiply { block, x, y, width, gathered });
+    });
 }
 
 /// blocksᵀ·x, a vector of `columns` values.
@@ -123,12 +114,16 @@ impl WithSimd for MultiplyTransposed<'_> {
         for block in self.blocks {
             sums.clear();
             sums.resize(block.width(), Default::default());
-            for (row, x) in block.values.chunks_exact(block.width()).zip(&self.x[block.rows.clone()]) {
+            for (row, x) in
+                block.values.chunks_exact(block.width()).zip(&self.x[block.rows.clone()])
+            {
                 let x = Phasor::new(like.splat(x.re), like.splat(x.im));
                 for ([re, im], [sum_re, sum_im]) in row.iter().zip(&mut sums) {
                     for lane in (0..STRIP).step_by(S::F32_LANES) {
                         let entry = Phasor::new(like.load(&re.0[lane..]), like.load(&im.0[lane..]));
-                        let sum = Phasor::new(like.load(&sum_re.0[lane..]), like.load(&sum_im.0[lane..])).plus_product(entry, x);
+                        let sum =
+                            Phasor::new(like.load(&sum_re.0[lane..]), like.load(&sum_im.0[lane..]))
+                                .plus_product(entry, x);
                         sum.re.store(&mut sum_re.0[lane..]);
                         sum.im.store(&mut sum_im.0[lane..]);
                     }
@@ -158,8 +153,7 @@ impl WithSimd for Multiply<'_> {
     fn with_simd<S: Simd>(self, simd: S) {
         let (like, strips) = (f32::zeros(simd), self.block.width());
         self.gathered.clear();
-        self.gathered
-            .resize(strips * self.width, Default::default());
+        self.gathered.resize(strips * self.width, Default::default());
         for (vector, gathered) in self.gathered.chunks_exact_mut(strips).enumerate() {
             for ([re, im], columns) in gathered.iter_mut().zip(self.block.columns.chunks(STRIP)) {
                 for (lane, &column) in columns.iter().enumerate() {
@@ -168,11 +162,8 @@ impl WithSimd for Multiply<'_> {
                 }
             }
         }
-        for (row, y) in self
-            .block
-            .values
-            .chunks_exact(strips)
-            .zip(self.y.chunks_exact_mut(self.width))
+        for (row, y) in
+            self.block.values.chunks_exact(strips).zip(self.y.chunks_exact_mut(self.width))
         {
             for (y, gathered) in y.iter_mut().zip(self.gathered.chunks_exact(strips)) {
                 let (mut by_re, mut by_im) = (Phasor::zero(like), Phasor::zero(like));

@@ -29,7 +29,9 @@ pub trait Invertible {
 /// The least and the greatest; [`Ritz::UNKNOWN`] for one that is not found.
 pub fn eigenvalues(matrix: &mut dyn Invertible, space: Space, start: &[C64]) -> [Ritz; 2] {
     let [least, greatest] = both_ends(space, start, 1.0, &mut |x| matrix.apply(x, false));
-    let least = least.or_else(|| least_by_inverse(space, start, 1.0, &mut |x, tolerance| matrix.solve(x, false, tolerance)));
+    let least = least.or_else(|| {
+        least_by_inverse(space, start, 1.0, &mut |x, tolerance| matrix.solve(x, false, tolerance))
+    });
     [least, greatest].map(|end| end.unwrap_or(Ritz::UNKNOWN))
 }
 
@@ -45,16 +47,25 @@ pub fn singular_values(matrix: &mut dyn Invertible, space: Space, start: &[C64])
             matrix.solve(&halfway, false, tolerance)
         })
     });
-    let root = |square: Ritz| Ritz { value: square.value.norm().sqrt().into(), residual: 0.5 * square.residual };
+    let root = |square: Ritz| Ritz {
+        value: square.value.norm().sqrt().into(),
+        residual: 0.5 * square.residual,
+    };
     [least, greatest].map(|end| end.map_or(Ritz::UNKNOWN, root))
 }
 
 /// `power` is that of the matrix in the operator.
 fn has_settled(now: Ritz, before: Ritz, power: f64) -> bool {
-    now.residual <= power * RESIDUAL && (now.value.norm() - before.value.norm()).abs() <= power * DRIFT * now.value.norm()
+    now.residual <= power * RESIDUAL
+        && (now.value.norm() - before.value.norm()).abs() <= power * DRIFT * now.value.norm()
 }
 
-fn both_ends(space: Space, start: &[C64], power: f64, apply: &mut dyn FnMut(&[C64]) -> Vec<C64>) -> [Option<Ritz>; 2] {
+fn both_ends(
+    space: Space,
+    start: &[C64],
+    power: f64,
+    apply: &mut dyn FnMut(&[C64]) -> Vec<C64>,
+) -> [Option<Ritz>; 2] {
     let mut arnoldi = Arnoldi::new(space, start);
     let mut before = [Ritz::UNKNOWN; 2];
     loop {
@@ -66,8 +77,10 @@ fn both_ends(space: Space, start: &[C64], power: f64, apply: &mut dyn FnMut(&[C6
             continue;
         }
         let now = arnoldi.ends();
-        let [least, greatest] = [0, 1].map(|end| has_settled(now[end], before[end], power).then_some(now[end]));
-        let is_too_wide = now[1].value.norm() > WIDEST_DIRECT.powf(0.5 + 0.5 * power) * now[0].value.norm();
+        let [least, greatest] =
+            [0, 1].map(|end| has_settled(now[end], before[end], power).then_some(now[end]));
+        let is_too_wide =
+            now[1].value.norm() > WIDEST_DIRECT.powf(0.5 + 0.5 * power) * now[0].value.norm();
         let is_done = greatest.is_some() && (least.is_some() || is_too_wide);
         if (is_done && arnoldi.steps() > FEWEST_STEPS) || arnoldi.steps() >= MOST_STEPS {
             // A least value among others that are still unresolved proves nothing.
@@ -86,10 +99,13 @@ fn least_by_inverse(space: Space, start: &[C64], power: f64, solve: &mut Solver)
         arnoldi.extend(solve(arnoldi.direction(), tolerance)?);
         if arnoldi.is_complete || arnoldi.steps().is_multiple_of(4) {
             let [_, now] = arnoldi.ends();
-            if arnoldi.is_complete || (arnoldi.steps() >= FEWEST_STEPS && has_settled(now, before, power)) {
+            if arnoldi.is_complete
+                || (arnoldi.steps() >= FEWEST_STEPS && has_settled(now, before, power))
+            {
                 return Some(Ritz { value: now.value.inv(), ..now });
             }
-            tolerance = (0.2 * INNER_TOLERANCES[0] / now.residual).clamp(INNER_TOLERANCES[0], INNER_TOLERANCES[1]);
+            tolerance = (0.2 * INNER_TOLERANCES[0] / now.residual)
+                .clamp(INNER_TOLERANCES[0], INNER_TOLERANCES[1]);
             before = now;
         }
     }
@@ -112,7 +128,13 @@ mod tests {
         }
 
         fn solve(&mut self, b: &[C64], is_adjoint: bool, _: f64) -> Option<Vec<C64>> {
-            Some(self.0.iter().zip(b).map(|(d, b)| b / if is_adjoint { d.conj() } else { *d }).collect())
+            Some(
+                self.0
+                    .iter()
+                    .zip(b)
+                    .map(|(d, b)| b / if is_adjoint { d.conj() } else { *d })
+                    .collect(),
+            )
         }
     }
 

@@ -25,10 +25,7 @@ pub struct Inverter<'a> {
 
 impl<'a> Inverter<'a> {
     pub fn new(blocks: &'a [Block]) -> Self {
-        Self {
-            blocks,
-            places: vec![0; blocks.last().map_or(0, |block| block.rows.end)],
-        }
+        Self { blocks, places: vec![0; blocks.last().map_or(0, |block| block.rows.end)] }
     }
 
     /// `fitted` starts with `rows`. With `pattern` and `fitted` both just `rows`, the result is the
@@ -75,52 +72,35 @@ impl<'a> Inverter<'a> {
             let entry = |(weight, scale): (&C64, &f64)| {
                 [(weight.re * scale) as f32, (weight.im * scale) as f32]
             };
-            block.set(
-                row,
-                0,
-                &weights.iter().zip(&scales).map(entry).collect::<Vec<_>>(),
-            );
+            block.set(row, 0, &weights.iter().zip(&scales).map(entry).collect::<Vec<_>>());
         }
         block
     }
 
     /// Z[pattern, fitted]ᵀ with its columns scaled to unit length, and those scales.
     fn transposed_piece(&mut self, pattern: &[u32], fitted: &[u32]) -> (Mat<C64>, Vec<f64>) {
-        (1..)
-            .zip(fitted)
-            .for_each(|(place, &column)| self.places[column as usize] = place);
+        (1..).zip(fitted).for_each(|(place, &column)| self.places[column as usize] = place);
         let mut piece = Mat::<C64>::zeros(fitted.len(), pattern.len());
         let mut scales = Vec::with_capacity(pattern.len());
         for (index, &row) in pattern.iter().enumerate() {
-            let block = &self.blocks[self
-                .blocks
-                .partition_point(|block| block.rows.end <= row as usize)];
+            let block =
+                &self.blocks[self.blocks.partition_point(|block| block.rows.end <= row as usize)];
             let target = piece.col_as_slice_mut(index);
             let mut columns = block.columns.iter();
-            block
-                .row(row as usize - block.rows.start)
-                .for_each(|entry| {
-                    let place = columns
-                        .next()
-                        .and_then(|&column| self.places.get(column as usize))
-                        .map_or(0, |&place| place);
-                    if place > 0 {
-                        target[place as usize - 1] = C64::new(entry.re.into(), entry.im.into());
-                    }
-                });
-            let scale = target
-                .iter()
-                .map(C64::norm_sqr)
-                .sum::<f64>()
-                .sqrt()
-                .max(1e-150)
-                .recip();
+            block.row(row as usize - block.rows.start).for_each(|entry| {
+                let place = columns
+                    .next()
+                    .and_then(|&column| self.places.get(column as usize))
+                    .map_or(0, |&place| place);
+                if place > 0 {
+                    target[place as usize - 1] = C64::new(entry.re.into(), entry.im.into());
+                }
+            });
+            let scale = target.iter().map(C64::norm_sqr).sum::<f64>().sqrt().max(1e-150).recip();
             target.iter_mut().for_each(|entry| *entry *= scale);
             scales.push(scale);
         }
-        fitted
-            .iter()
-            .for_each(|&column| self.places[column as usize] = 0);
+        fitted.iter().for_each(|&column| self.places[column as usize] = 0);
         (piece, scales)
     }
 }

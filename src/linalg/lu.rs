@@ -32,11 +32,7 @@ impl Lu {
             MemStack::new(&mut MemBuffer::new(scratch)),
             Default::default(),
         );
-        Self {
-            factors: rows,
-            forward,
-            inverse,
-        }
+        Self { factors: rows, forward, inverse }
     }
 
     /// Replaces right-hand sides by solutions.
@@ -61,9 +57,5 @@ impl Lu {
 
 /// The threads of the pool that the caller is in.
 pub fn all_threads() -> Par {
-    if rayon::current_num_threads() > 1 {
-        Par::rayon(0)
-    } else {
-        Par::Seq
-    }
+    if rayon::current_num_threads() > 1 { Par::rayon(0) } else { Par::Seq }
 }

@@ -48,13 +48,8 @@ pub fn series<L: Lanes>(x: L, terms: &[f64], lengths: [usize; 2]) -> L {
 #[inline(always)]
 pub fn cis<L: Lanes>(angle: L) -> Phasor<L> {
     // Adding 1.5·2^(mantissa bits) rounds to a whole number.
-    let rounder = angle.constant(
-        1.5 * if L::Real::IS_DOUBLE {
-            4_503_599_627_370_496.0
-        } else {
-            8_388_608.0
-        },
-    );
+    let rounder = angle
+        .constant(1.5 * if L::Real::IS_DOUBLE { 4_503_599_627_370_496.0 } else { 8_388_608.0 });
     let turns = rounder.plus(angle, angle.constant(1.0 / TAU)) - rounder;
     let half = angle.times(0.5).minus(turns, angle.constant(PI));
     let square = half * half;
@@ -69,9 +64,7 @@ pub fn cis<L: Lanes>(angle: L) -> Phasor<L> {
 pub fn ln<L: Lanes>(x: L) -> L {
     let (power, exponent) = x.times(SQRT_2).binade();
     let z = (x - power) / (x + power);
-    exponent
-        .times(LN_2)
-        .plus(z + z, series(z * z, &ODD_RECIPROCALS, [5, 10]))
+    exponent.times(LN_2).plus(z + z, series(z * z, &ODD_RECIPROCALS, [5, 10]))
 }
 
 /// atan2(y, x) for y ≥ 0.
@@ -105,10 +98,7 @@ mod tests {
                     (wave.re, x.cos()),
                     (wave.im, x.sin()),
                     (ln(zero.constant(positive)), positive.ln()),
-                    (
-                        upper_atan2(zero.constant(positive), zero.constant(x)),
-                        positive.atan2(x),
-                    ),
+                    (upper_atan2(zero.constant(positive), zero.constant(x)), positive.atan2(x)),
                 ];
                 for (found, exact) in pairs {
                     worst = worst.max((found.least().into() - exact).abs() / exact.abs().max(1.0));

@@ -25,19 +25,13 @@ impl<L: Lanes> Phasor<L> {
     /// self + value·factor
     #[inline(always)]
     pub fn plus(self, value: Self, factor: L) -> Self {
-        Self::new(
-            self.re.plus(value.re, factor),
-            self.im.plus(value.im, factor),
-        )
+        Self::new(self.re.plus(value.re, factor), self.im.plus(value.im, factor))
     }
 
     /// self − value·factor
     #[inline(always)]
     pub fn minus(self, value: Self, factor: L) -> Self {
-        Self::new(
-            self.re.minus(value.re, factor),
-            self.im.minus(value.im, factor),
-        )
+        Self::new(self.re.minus(value.re, factor), self.im.minus(value.im, factor))
     }
 
     /// self + a·b
@@ -105,11 +99,7 @@ impl<L: Lanes> Triple<L> {
     #[inline(always)]
     pub fn plus(self, vector: Self, factor: L) -> Self {
         let (a, b) = (self.0, vector.0);
-        Self([
-            a[0].plus(b[0], factor),
-            a[1].plus(b[1], factor),
-            a[2].plus(b[2], factor),
-        ])
+        Self([a[0].plus(b[0], factor), a[1].plus(b[1], factor), a[2].plus(b[2], factor)])
     }
 }
 

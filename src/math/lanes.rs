@@ -221,11 +221,7 @@ pub fn add_scaled<R: Real>(sums: &mut [R], scale: R, terms: &[R]) {
         #[inline(always)]
         fn with_simd<S: Simd>(self, simd: S) {
             let (scale, width) = (R::zeros(simd).splat(self.1), R::Lanes::<S>::WIDTH);
-            for (sums, terms) in self
-                .0
-                .chunks_exact_mut(width)
-                .zip(self.2.chunks_exact(width))
-            {
+            for (sums, terms) in self.0.chunks_exact_mut(width).zip(self.2.chunks_exact(width)) {
                 scale.load(sums).plus(scale, scale.load(terms)).store(sums);
             }
         }

@@ -32,16 +32,9 @@ impl Mie {
             multipoles(size)
         } else {
             let unknown = C64::new(f64::NAN, f64::NAN);
-            vec![Multipole {
-                electric: unknown,
-                magnetic: unknown,
-            }]
+            vec![Multipole { electric: unknown, magnetic: unknown }]
         };
-        Self {
-            wavenumber,
-            radius,
-            multipoles,
-        }
+        Self { wavenumber, radius, multipoles }
     }
 
     /// Cartesian F in volts, where E = F·exp(−jkr)/r. The arguments are unit vectors.
@@ -125,11 +118,7 @@ impl Frame {
     }
 
     fn cartesian(&self, spherical: [C64; 3]) -> [C64; 3] {
-        [0, 1, 2].map(|i| {
-            (0..3)
-                .map(|axis| spherical[axis] * self.axes[axis][i])
-                .sum()
-        })
+        [0, 1, 2].map(|i| (0..3).map(|axis| spherical[axis] * self.axes[axis][i]).sum())
     }
 }
 
@@ -200,11 +189,7 @@ mod tests {
     }
 
     fn direction(theta: f64, phi: f64) -> Vec3 {
-        Vec3::new(
-            theta.sin() * phi.cos(),
-            theta.sin() * phi.sin(),
-            theta.cos(),
-        )
+        Vec3::new(theta.sin() * phi.cos(), theta.sin() * phi.sin(), theta.cos())
     }
 
     fn backscatter(size: f64) -> C64 {

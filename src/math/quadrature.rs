@@ -53,14 +53,7 @@ pub fn triangle_rule(points: usize) -> Vec<Node> {
     let mut nodes = Vec::with_capacity(points);
     for &(weight, a, b) in orbits {
         let c = 1.0 - a - b;
-        let orders = [
-            [a, b, c],
-            [b, c, a],
-            [c, a, b],
-            [b, a, c],
-            [a, c, b],
-            [c, b, a],
-        ];
+        let orders = [[a, b, c], [b, c, a], [c, a, b], [b, a, c], [a, c, b], [c, b, a]];
         let distinct = if a == THIRD {
             1
         } else if a == b {
@@ -68,10 +61,7 @@ pub fn triangle_rule(points: usize) -> Vec<Node> {
         } else {
             6
         };
-        nodes.extend(orders[..distinct].iter().map(|&barycentric| Node {
-            barycentric,
-            weight,
-        }));
+        nodes.extend(orders[..distinct].iter().map(|&barycentric| Node { barycentric, weight }));
     }
     // Exact weights matter at low frequency, where the charges of a function's pieces must cancel.
     let total: f64 = nodes.iter().map(|node| node.weight).sum();
@@ -95,10 +85,7 @@ fn graded_rule(order: usize) -> Vec<Node> {
                 barycentric[edge] += u * 0.5 * (1.0 - t);
                 barycentric[(edge + 1) % 3] += u * 0.5 * (1.0 + t);
                 let weight = radial_weight * (1.0 + s) * along_weight / 12.0;
-                nodes.push(Node {
-                    barycentric,
-                    weight,
-                });
+                nodes.push(Node { barycentric, weight });
             }
         }
     }
@@ -112,20 +99,8 @@ mod tests {
     #[test]
     fn rules_are_exact_to_their_degree() {
         let factorial = |n: i32| (1..=n).map(f64::from).product::<f64>();
-        let degrees = [
-            (1, 1),
-            (3, 2),
-            (4, 3),
-            (6, 4),
-            (7, 5),
-            (12, 6),
-            (13, 7),
-            (16, 8),
-        ];
-        for (points, degree) in degrees
-            .into_iter()
-            .chain([(27, 2), (48, 3), (75, 4), (108, 5)])
-        {
+        let degrees = [(1, 1), (3, 2), (4, 3), (6, 4), (7, 5), (12, 6), (13, 7), (16, 8)];
+        for (points, degree) in degrees.into_iter().chain([(27, 2), (48, 3), (75, 4), (108, 5)]) {
             let rule = triangle_rule(points);
             assert_eq!(rule.len(), points);
             for p in 0..=degree {

@@ -22,11 +22,7 @@ impl Frame {
     /// The direction of a point; φ = 0 on the z axis.
     pub fn towards(point: Vec3) -> Self {
         let off_axis = point.x.hypot(point.y);
-        let phi = if off_axis > 0.0 {
-            point.y.atan2(point.x)
-        } else {
-            0.0
-        };
+        let phi = if off_axis > 0.0 { point.y.atan2(point.x) } else { 0.0 };
         Self::from_radians(off_axis.atan2(point.z), phi)
     }
 
@@ -42,11 +38,7 @@ impl Frame {
 /// Exact on the axes, so that a wave that grazes a sheet excites nothing, not rounding noise.
 fn sin_cos_degrees(angle: f64) -> (f64, f64) {
     let (sin, cos) = angle.to_radians().sin_cos();
-    if angle % 90.0 == 0.0 {
-        (sin.round(), cos.round())
-    } else {
-        (sin, cos)
-    }
+    if angle % 90.0 == 0.0 { (sin.round(), cos.round()) } else { (sin, cos) }
 }
 
 /// The component of a complex vector along a real direction.

@@ -40,10 +40,7 @@ impl Bodies {
     ) -> Self {
         const UNSEEN: u32 = u32::MAX;
         let links = links(triangles, edges);
-        let mut bodies = Bodies {
-            all: Vec::new(),
-            index: vec![UNSEEN; triangles.len()],
-        };
+        let mut bodies = Bodies { all: Vec::new(), index: vec![UNSEEN; triangles.len()] };
         let mut reversed = vec![false; triangles.len()];
         let (mut members, mut pending) = (Vec::new(), Vec::new());
         for seed in 0..triangles.len() {
@@ -79,7 +76,8 @@ impl Bodies {
             }
             bodies.all.push(Body {
                 closed,
-                thin: closed && 2.0 * volume.abs() / area < THIN * (area / members.len() as f64).sqrt(),
+                thin: closed
+                    && 2.0 * volume.abs() / area < THIN * (area / members.len() as f64).sqrt(),
                 first_triangle: seed,
                 triangle_count: members.len(),
                 area,

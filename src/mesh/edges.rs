@@ -44,10 +44,7 @@ impl Edges {
         for v in 0..vertex_count {
             next[v + 1] += next[v];
         }
-        let unset = Side {
-            triangle: 0,
-            corner: 0,
-        };
+        let unset = Side { triangle: 0, corner: 0 };
         let mut slots = vec![(0, unset); 3 * triangles.len()];
         for side in all_sides() {
             let [low, high] = sorted_ends(side);

@@ -63,11 +63,9 @@ pub fn build(parts: &[Part], max_triangles: usize) -> Result<Mesh> {
 fn placed(part: &Part, room: usize) -> Result<Soup> {
     let mut soup = match &part.geometry {
         Geometry::File { path } => read::read(path)?,
-        Geometry::Shape {
-            shape,
-            edge,
-            edge_is_default,
-        } => shapes::generate(shape, *edge, *edge_is_default, room)?,
+        Geometry::Shape { shape, edge, edge_is_default } => {
+            shapes::generate(shape, *edge, *edge_is_default, room)?
+        }
     };
     soup::require_room(soup.triangles.len() as f64, room)?;
     for vertex in &mut soup.vertices {
@@ -83,14 +81,8 @@ fn placed(part: &Part, room: usize) -> Result<Soup> {
 }
 
 fn assemble(welder: Welder, part_names: &[&str]) -> Result<Mesh> {
-    let weld::Welded {
-        soup: Soup {
-            vertices,
-            mut triangles,
-        },
-        part_of,
-        warnings,
-    } = welder.finish(part_names)?;
+    let weld::Welded { soup: Soup { vertices, mut triangles }, part_of, warnings } =
+        welder.finish(part_names)?;
     let mut edges = Edges::new(&triangles, vertices.len());
     let bodies = Bodies::find_and_orient(&vertices, &mut triangles, &mut edges);
     let closed_bodies = bodies.all.iter().filter(|body| body.closed).count();

@@ -79,8 +79,6 @@ pub fn require_room(triangles: f64, room: usize) -> Result<()> {
 pub fn describe_point(point: Vec3) -> String {
     let largest = point.abs().max_element().max(1e-6);
     let scale = 10f64.powi(4 - largest.log10().floor() as i32);
-    let [x, y, z] = point
-        .to_array()
-        .map(|x| ((x * scale).round() / scale + 0.0) as f32);
+    let [x, y, z] = point.to_array().map(|x| ((x * scale).round() / scale + 0.0) as f32);
     format!("({x}, {y}, {z}) m")
 }

@@ -16,20 +16,13 @@ pub fn seeded(cases: u32) -> ProptestConfig {
 pub fn part(shape: Shape, edge: f64, edge_is_default: bool) -> Part {
     Part {
         name: "body".into(),
-        geometry: Geometry::Shape {
-            shape,
-            edge,
-            edge_is_default,
-        },
+        geometry: Geometry::Shape { shape, edge, edge_is_default },
         transform: DAffine3::IDENTITY,
     }
 }
 
 pub fn volume(mesh: &Mesh) -> f64 {
-    let all = mesh
-        .triangles
-        .iter()
-        .map(|&t| soup::corners(&mesh.vertices, t));
+    let all = mesh.triangles.iter().map(|&t| soup::corners(&mesh.vertices, t));
     all.map(|[a, b, c]| a.dot(b.cross(c)) / 6.0).sum()
 }
 
@@ -155,9 +148,7 @@ fn nested_and_cutting_bodies_are_named() {
 fn cracks_and_t_junctions_are_found() {
     let beside = |cells, x| {
         let right = moved(plate([1.0, 1.0], cells), "right", [x, 0.0, 0.0]);
-        joined(&[plate([1.0, 1.0], [2, 2]), right])
-            .warnings
-            .concat()
+        joined(&[plate([1.0, 1.0], [2, 2]), right]).warnings.concat()
     };
     assert!(beside([4, 4], 1.0).contains("crack"));
     assert!(beside([2, 2], 1.005).contains("crack"));

@@ -41,9 +41,8 @@ enum Fate {
 impl Welder {
     /// Adds the next part. Its coordinates were rounded relative to its own `origin`.
     pub fn add(&mut self, part: Soup, origin: Vec3) {
-        let magnitude = (part.vertices.iter())
-            .map(|&v| (v - origin).abs().max_element())
-            .fold(0.0, f64::max);
+        let magnitude =
+            (part.vertices.iter()).map(|&v| (v - origin).abs().max_element()).fold(0.0, f64::max);
         let mut reach = vec![f64::INFINITY; part.vertices.len()];
         for &triangle in &part.triangles {
             let [a, b, c] = soup::side_lengths(soup::corners(&part.vertices, triangle));
@@ -77,10 +76,9 @@ impl Welder {
                     "part \"{name}\": none of its triangles has any area"
                 )));
             }
-            for (fate, kind) in [
-                (Fate::Degenerate, "degenerate (zero-area)"),
-                (Fate::Duplicate, "duplicate"),
-            ] {
+            for (fate, kind) in
+                [(Fate::Degenerate, "degenerate (zero-area)"), (Fate::Duplicate, "duplicate")]
+            {
                 let Some(first) = fates.iter().position(|&f| f == fate) else {
                     continue;
                 };
@@ -107,11 +105,7 @@ impl Welder {
             kept.triangles.push(triangle);
             part_of.push(self.part_of[t]);
         }
-        Ok(Welded {
-            soup: kept,
-            part_of,
-            warnings,
-        })
+        Ok(Welded { soup: kept, part_of, warnings })
     }
 }
 
@@ -125,11 +119,7 @@ fn lowest_twins(vertices: &[Vec3], reach: &[f64]) -> Vec<u32> {
     let position = |stop: &Stop| vertices[stop.vertex as usize];
     let mut stops: Vec<Stop> = (0..vertices.len())
         .filter(|&v| reach[v].is_finite())
-        .map(|v| Stop {
-            along: vertices[v].dot(SWEEP),
-            vertex: v as u32,
-            reach: reach[v],
-        })
+        .map(|v| Stop { along: vertices[v].dot(SWEEP), vertex: v as u32, reach: reach[v] })
         .collect();
     stops.sort_unstable_by(|a, b| a.along.total_cmp(&b.along).then(a.vertex.cmp(&b.vertex)));
 

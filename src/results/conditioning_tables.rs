@@ -50,11 +50,7 @@ pub fn conditioning(result: &Reader) -> Result<Table> {
     }
     let reals = |name: &str| result.array(&format!("conditioning/{name}"), &[frequencies]);
     table.along(0, "cube_m", Values::Reals(reals("cube")?));
-    for name in [
-        "near_fraction",
-        "edges_per_wavelength",
-        "longest_edges_per_wavelength",
-    ] {
+    for name in ["near_fraction", "edges_per_wavelength", "longest_edges_per_wavelength"] {
         table.along(0, name, Values::Reals(reals(name)?));
     }
     study.add_method(&mut table)?;
@@ -129,9 +125,7 @@ impl<'a> Study<'a> {
     }
 
     fn add_method(&self, table: &mut Table) -> Result<()> {
-        let names = self
-            .result
-            .names("conditioning/spectrum", self.frequencies)?;
+        let names = self.result.names("conditioning/spectrum", self.frequencies)?;
         table.along(0, "spectrum", Values::Texts(names));
         Ok(())
     }
@@ -139,10 +133,7 @@ impl<'a> Study<'a> {
     /// Every matrix's dataset `name`, of shape (frequency, `inner`), as (frequency, matrix, `inner`).
     fn gather<T: H5Type + Clone>(&self, name: &str, inner: &[usize]) -> Result<Vec<T>> {
         let shape = [&[self.frequencies], inner].concat();
-        let read = |matrix| {
-            self.result
-                .array(&format!("conditioning/{matrix}/{name}"), &shape)
-        };
+        let read = |matrix| self.result.array(&format!("conditioning/{matrix}/{name}"), &shape);
         let arrays = self.matrices.iter().map(read).collect::<Result<Vec<_>>>()?;
         Ok(self.interleave(&arrays))
     }

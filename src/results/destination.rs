@@ -123,9 +123,7 @@ mod tests {
     use super::*;
 
     fn put(path: &Path, text: &str) -> Result<()> {
-        replace(path, |draft| {
-            fs::write(draft, text).map_err(|e| e.to_string())
-        })
+        replace(path, |draft| fs::write(draft, text).map_err(|e| e.to_string()))
     }
 
     #[test]

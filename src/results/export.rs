@@ -26,9 +26,7 @@ pub fn export(result: &Path, out: &Path, table: Option<&str>) -> Result<String> 
     };
     let name = names.remove(chosen);
     let contents = Sheet::read(&cases, &name)?;
-    replace(out, |draft| {
-        write_csv(draft, &contents).map_err(|error| error.to_string())
-    })?;
+    replace(out, |draft| write_csv(draft, &contents).map_err(|error| error.to_string()))?;
 
     let rows = contents.rows();
     let plural = if rows == 1 { "" } else { "s" };
@@ -60,9 +58,7 @@ fn check_extension(out: &Path) -> Result<()> {
         None => "the extension chooses the format".to_owned(),
     };
     let out = out.display();
-    Err(Error::Input(format!(
-        "cannot export to {out}: {reason}; use .csv"
-    )))
+    Err(Error::Input(format!("cannot export to {out}: {reason}; use .csv")))
 }
 
 /// A name may be written as its HDF5 path, and `fields` stands for the only table of fields.
@@ -84,9 +80,7 @@ fn write_csv(path: &Path, sheet: &Sheet) -> csv::Result<()> {
     };
     // Swept keys are users' text too.
     let headings = sheet.headings();
-    write_row(&Vec::from_iter(
-        headings.iter().map(|text| Cell::Text(text)),
-    ))?;
+    write_row(&Vec::from_iter(headings.iter().map(|text| Cell::Text(text))))?;
     sheet.each_row(write_row)?;
     Ok(writer.flush()?)
 }

@@ -40,11 +40,7 @@ impl Reader {
         match file.attr("format").and_then(|format| format.read_scalar()) {
             Ok(FORMAT) => {
                 let path = path.to_owned();
-                Ok(Self {
-                    file,
-                    path,
-                    case: None,
-                })
+                Ok(Self { file, path, case: None })
             }
             Ok(newer) if newer > FORMAT => Err(refuse(&format!(
                 "it has format {newer} and this version reads format {FORMAT}; use a newer skinwave"
@@ -60,15 +56,9 @@ impl Reader {
         }
         let count = self.members("cases")?.len();
         if count == 0 {
-            return Err(Error::Input(format!(
-                "{} holds no cases",
-                self.path.display()
-            )));
+            return Err(Error::Input(format!("{} holds no cases", self.path.display())));
         }
-        let case = |index| Self {
-            case: Some(format!("cases/{index}")),
-            ..self.clone()
-        };
+        let case = |index| Self { case: Some(format!("cases/{index}")), ..self.clone() };
         Ok((0..count).map(case).collect())
     }
 
@@ -113,9 +103,7 @@ impl Reader {
         }
         if count.is_none_or(|count| Vec::<T>::new().try_reserve_exact(count).is_err()) {
             let path = self.path.display();
-            return Err(Error::Input(format!(
-                "{name} in {path} does not fit in memory"
-            )));
+            return Err(Error::Input(format!("{name} in {path} does not fit in memory")));
         }
         dataset.read_raw().map_err(|_| self.unreadable(name))
     }

@@ -31,11 +31,7 @@ impl Sheet {
         let swept = cases.iter().any(Reader::is_case);
         let (mut keys, mut columns, mut parts) = (Vec::new(), Vec::new(), Vec::new());
         for (index, case) in cases.iter().enumerate() {
-            let values = if swept {
-                read_values(case)?
-            } else {
-                Vec::new()
-            };
+            let values = if swept { read_values(case)? } else { Vec::new() };
             merge(&mut keys, values.iter().map(|entry| entry.0.as_str()));
             let names = tables::available(std::slice::from_ref(case))?;
             if !names.iter().any(|held| held == name) {
@@ -50,12 +46,7 @@ impl Sheet {
                 converged: case.list("solver/converged")?,
             });
         }
-        Ok(Self {
-            swept,
-            keys,
-            columns,
-            parts,
-        })
+        Ok(Self { swept, keys, columns, parts })
     }
 
     /// `case`, the swept keys, then the table's own. A key gives way to a column of its name.

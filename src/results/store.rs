@@ -30,9 +30,7 @@ pub fn write(
     solutions: &[Solution],
     memory: &[u64],
 ) -> crate::error::Result<()> {
-    replace(path, |root| {
-        write_case(root, layout, &Band(solutions), memory)
-    })
+    replace(path, |root| write_case(root, layout, &Band(solutions), memory))
 }
 
 /// Writes the result of a sweep: `job` is the whole job, and each case holds a layout of its own.
@@ -51,9 +49,7 @@ pub fn write_cases(path: &Path, job: &str, cases: &[Case]) -> crate::error::Resu
 }
 
 fn replace(path: &Path, fill: impl FnOnce(&Group) -> Result<()>) -> crate::error::Result<()> {
-    destination::replace(path, |draft| {
-        write_file(draft, fill).map_err(|error| explain(&error))
-    })
+    destination::replace(path, |draft| write_file(draft, fill).map_err(|error| explain(&error)))
 }
 
 /// HDF5 buries the system's reason, such as a full disk, in a dump of offsets and pointers.

@@ -36,30 +36,17 @@ pub fn write_conditioning(root: &Group, solutions: &[Solution]) -> Result<()> {
     each.put("cube", "m", &[], |s| [s.cube])?;
     each.put_number("near_fraction", |s| s.near_fraction)?;
     each.put_number("edges_per_wavelength", |s| s.edges_per_wavelength)?;
-    each.put_number("longest_edges_per_wavelength", |s| {
-        s.longest_edges_per_wavelength
-    })?;
-    each.put("iterations", DIMENSIONLESS, &[alpha], |s| {
-        s.iterations.clone()
-    })?;
-    each.put("converged", DIMENSIONLESS, &[alpha], |s| {
-        s.converged.clone()
-    })?;
+    each.put_number("longest_edges_per_wavelength", |s| s.longest_edges_per_wavelength)?;
+    each.put("iterations", DIMENSIONLESS, &[alpha], |s| s.iterations.clone())?;
+    each.put("converged", DIMENSIONLESS, &[alpha], |s| s.converged.clone())?;
     let side = first.near_pattern.len().isqrt();
     let grid = [("row", side), ("column", side)];
-    each.put("near_pattern", DIMENSIONLESS, &grid, |s| {
-        s.near_pattern.clone()
-    })?;
+    each.put("near_pattern", DIMENSIONLESS, &grid, |s| s.near_pattern.clone())?;
 
     for (index, name) in names.into_iter().enumerate() {
         let matrices: Vec<_> = studies.iter().map(|s| &s.matrices[index]).collect();
         let axes = [frequency, alpha];
-        write_matrix(
-            &group.create_group(name)?,
-            &matrices,
-            axes,
-            first.has_kappa2,
-        )?;
+        write_matrix(&group.create_group(name)?, &matrices, axes, first.has_kappa2)?;
     }
     Ok(())
 }
@@ -96,25 +83,16 @@ fn write_matrix(
     let longest = lengths.max().unwrap_or(0);
     each.put_number("kappa", |s| s.kappa)?;
     each.put_number("eigenvalue_count", |s| s.eigenvalues.len() as u64)?;
-    each.put(
-        "eigenvalues",
-        ENTRY_UNITS,
-        &[("eigenvalue", longest)],
-        |s| {
-            let mut padded = s.eigenvalues.clone();
-            padded.resize(longest, C64::new(f64::NAN, f64::NAN));
-            padded
-        },
-    )?;
-    put_extremes("eigenvalue_residuals", DIMENSIONLESS, |s| {
-        s.eigenvalue_residuals
+    each.put("eigenvalues", ENTRY_UNITS, &[("eigenvalue", longest)], |s| {
+        let mut padded = s.eigenvalues.clone();
+        padded.resize(longest, C64::new(f64::NAN, f64::NAN));
+        padded
     })?;
+    put_extremes("eigenvalue_residuals", DIMENSIONLESS, |s| s.eigenvalue_residuals)?;
     if has_kappa2 {
         each.put_number("kappa2", |s| s.kappa2)?;
         put_extremes("singular_values", ENTRY_UNITS, |s| s.singular_values)?;
-        put_extremes("singular_residuals", DIMENSIONLESS, |s| {
-            s.singular_residuals
-        })?;
+        put_extremes("singular_residuals", DIMENSIONLESS, |s| s.singular_residuals)?;
     }
     Ok(())
 }

@@ -45,11 +45,8 @@ impl Table {
     /// A table over the frequency and the `inner` axes.
     pub fn new(result: &Reader, inner: &[usize]) -> Result<Self> {
         let frequency = result.list("frequency")?;
-        let mut table = Self {
-            shape: [&[frequency.len()], inner].concat(),
-            columns: Vec::new(),
-            kept: None,
-        };
+        let mut table =
+            Self { shape: [&[frequency.len()], inner].concat(), columns: Vec::new(), kept: None };
         table.along(0, "frequency_hz", Values::Reals(frequency));
         Ok(table)
     }

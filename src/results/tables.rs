@@ -12,13 +12,7 @@ const DECIBEL_FLOOR: f64 = -999.99;
 /// The names of the tables that any of `cases` has, the default first.
 pub fn available(cases: &[Reader]) -> Result<Vec<String>> {
     let mut names = Vec::new();
-    for group in [
-        "monostatic",
-        "bistatic",
-        "conditioning",
-        "fields",
-        "currents",
-    ] {
+    for group in ["monostatic", "bistatic", "conditioning", "fields", "currents"] {
         let mut holders = Vec::new();
         for case in cases {
             if case.holds("/", group)? {
@@ -127,11 +121,8 @@ fn over_points(result: &Reader, group: &str, index_heading: &str) -> Result<Tabl
 }
 
 fn field(result: &Reader, group: &str) -> Result<Table> {
-    let components = if result.flag(group, "spherical")? {
-        ["r", "theta", "phi"]
-    } else {
-        ["x", "y", "z"]
-    };
+    let components =
+        if result.flag(group, "spherical")? { ["r", "theta", "phi"] } else { ["x", "y", "z"] };
     let mut table = over_points(result, group, "point")?;
     add_vectors(&mut table, result, group, ("e", "v_per_m"), components)?;
     add_vectors(&mut table, result, group, ("h", "a_per_m"), components)?;
@@ -146,13 +137,7 @@ fn currents(result: &Reader) -> Result<Table> {
     let parts: Option<Vec<String>> = part_of.iter().map(name).collect();
     let parts = parts.ok_or_else(|| result.damaged("mesh/part names a part that is not there"))?;
     table.along(2, "part", Values::Texts(parts));
-    add_vectors(
-        &mut table,
-        result,
-        "currents",
-        ("j", "a_per_m"),
-        ["x", "y", "z"],
-    )?;
+    add_vectors(&mut table, result, "currents", ("j", "a_per_m"), ["x", "y", "z"])?;
     Ok(table)
 }
 

@@ -20,15 +20,9 @@ pub struct Bistatic {
 
 impl Bistatic {
     pub fn new(table: &job::Bistatic) -> Self {
-        let (waves, angles) = (
-            plane_waves(table.from, &table.polarizations),
-            grid(&table.theta, &table.phi),
-        );
-        Self {
-            amplitude: vec![C64::ZERO; angles.len() * 2 * waves.len()],
-            waves,
-            angles,
-        }
+        let (waves, angles) =
+            (plane_waves(table.from, &table.polarizations), grid(&table.theta, &table.phi));
+        Self { amplitude: vec![C64::ZERO; angles.len() * 2 * waves.len()], waves, angles }
     }
 }
 
@@ -39,10 +33,8 @@ impl Study for Bistatic {
 
     fn observe(&mut self, scene: &Scene, wave: usize, currents: &Currents) {
         let count = self.waves.len();
-        for (angles, amplitude) in self
-            .angles
-            .chunks(BATCH)
-            .zip(self.amplitude.chunks_mut(BATCH * 2 * count))
+        for (angles, amplitude) in
+            self.angles.chunks(BATCH).zip(self.amplitude.chunks_mut(BATCH * 2 * count))
         {
             let frames: Vec<Frame> = angles.iter().copied().map(Frame::from_degrees).collect();
             let values = scene.far_field(currents, &frames).into_flattened();
@@ -62,10 +54,8 @@ impl Study for Bistatic {
                 let found = [0, 1].map(|rx| self.amplitude[(2 * direction + rx) * count + wave]);
                 (
                     found,
-                    exact.far_field(
-                        &self.waves[wave],
-                        &Frame::from_degrees(self.angles[direction]),
-                    ),
+                    exact
+                        .far_field(&self.waves[wave], &Frame::from_degrees(self.angles[direction])),
                 )
             });
             solution.series_errors.push(("bistatic".into(), error));

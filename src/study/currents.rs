@@ -15,10 +15,7 @@ pub struct SurfaceCurrents {
 impl SurfaceCurrents {
     pub fn new(table: &job::Currents, triangles: usize) -> Self {
         let waves = plane_waves(table.illumination.from, &table.illumination.polarizations);
-        Self {
-            densities: vec![[C64::ZERO; 3]; waves.len() * triangles],
-            waves,
-        }
+        Self { densities: vec![[C64::ZERO; 3]; waves.len() * triangles], waves }
     }
 }
 
@@ -30,14 +27,9 @@ impl Study for SurfaceCurrents {
     fn observe(&mut self, scene: &Scene, wave: usize, currents: &Currents) {
         let first = wave * self.densities.len() / self.waves.len();
         let (triangles, shares) = scene.radiator.at_centroids(currents);
-        let (triangles, shares) = (
-            scene.cluster.gather(&triangles),
-            scene.cluster.gather(&shares),
-        );
+        let (triangles, shares) = (scene.cluster.gather(&triangles), scene.cluster.gather(&shares));
         for (&triangle, share) in triangles.iter().flatten().zip(shares.iter().flatten()) {
-            for (density, share) in self.densities[first + triangle as usize]
-                .iter_mut()
-                .zip(share)
+            for (density, share) in self.densities[first + triangle as usize].iter_mut().zip(share)
             {
                 *density += share / FREE_SPACE_IMPEDANCE;
             }

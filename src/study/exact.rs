@@ -20,11 +20,7 @@ pub struct ExactSphere {
 impl ExactSphere {
     pub fn of(job: &Job, wavenumber: f64) -> Option<Self> {
         let [part] = &job.parts[..] else { return None };
-        let Geometry::Shape {
-            shape: Shape::Sphere { radius },
-            ..
-        } = part.geometry
-        else {
+        let Geometry::Shape { shape: Shape::Sphere { radius }, .. } = part.geometry else {
             return None;
         };
         let radius = radius * part.transform.matrix3.x_axis.length();
@@ -38,18 +34,14 @@ impl ExactSphere {
 
     /// The θ and φ components.
     pub fn far_field(&self, wave: &PlaneWave, towards: &Frame) -> [C64; 2] {
-        let field = self
-            .series
-            .far_field(wave.from, wave.polarization, towards.radial);
+        let field = self.series.far_field(wave.from, wave.polarization, towards.radial);
         let shift = C64::cis(self.wavenumber * self.centre.dot(wave.from + towards.radial));
         [towards.theta, towards.phi].map(|unit| along(field, unit) * shift)
     }
 
     /// The scattered E.
     pub fn field(&self, wave: &PlaneWave, point: Vec3) -> [C64; 3] {
-        let (field, _) = self
-            .series
-            .scattered(wave.from, wave.polarization, point - self.centre);
+        let (field, _) = self.series.scattered(wave.from, wave.polarization, point - self.centre);
         field.map(|component| component * C64::cis(self.wavenumber * self.centre.dot(wave.from)))
     }
 }
@@ -62,11 +54,8 @@ pub fn relative_error<const N: usize>(
     let (mut error, mut size) = (0.0, 0.0);
     // An odd step takes both polarisations in turn.
     for (found, exact) in (0..count).step_by((count / MOST_SAMPLES) | 1).map(sample) {
-        error += found
-            .iter()
-            .zip(exact)
-            .map(|(found, exact)| (found - exact).norm_sqr())
-            .sum::<f64>();
+        error +=
+            found.iter().zip(exact).map(|(found, exact)| (found - exact).norm_sqr()).sum::<f64>();
         size += exact.iter().map(C64::norm_sqr).sum::<f64>();
     }
     (error / size).sqrt()

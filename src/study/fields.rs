@@ -46,12 +46,8 @@ impl Study for Fields<'_> {
     }
 
     fn observe(&mut self, scene: &Scene, wave: usize, currents: &Currents) {
-        let points: Vec<Vec3> = self
-            .table
-            .points
-            .iter()
-            .map(|&point| point * scene.wavenumber)
-            .collect();
+        let points: Vec<Vec3> =
+            self.table.points.iter().map(|&point| point * scene.wavenumber).collect();
         let values = scene.radiator.near_field(currents, &points);
         for (point, [ex, ey, ez, hx, hy, hz, contact]) in values.into_iter().enumerate() {
             self.values[wave * points.len() + point] = [[ex, ey, ez], [hx, hy, hz]];
@@ -76,15 +72,10 @@ impl Study for Fields<'_> {
             let error = relative_error(self.values.len(), |sample| {
                 (
                     self.values[sample][0],
-                    exact.field(
-                        &self.waves[sample / points.len()],
-                        points[sample % points.len()],
-                    ),
+                    exact.field(&self.waves[sample / points.len()], points[sample % points.len()]),
                 )
             });
-            solution
-                .series_errors
-                .push((format!("fields/{}", solution.fields.len()), error));
+            solution.series_errors.push((format!("fields/{}", solution.fields.len()), error));
         }
         let (mut e, mut h) = (Vec::new(), Vec::new());
         for (sample, &[electric, magnetic]) in self.values.iter().enumerate() {

@@ -9,17 +9,11 @@ use crate::system::Demand;
 const POINT_COST: f64 = 4.0;
 
 fn names(polarizations: &[Polarization]) -> Vec<&'static str> {
-    polarizations
-        .iter()
-        .map(|polarization| polarization.name())
-        .collect()
+    polarizations.iter().map(|polarization| polarization.name()).collect()
 }
 
 fn wave(illumination: &Illumination) -> Wave {
-    Wave {
-        from: illumination.from,
-        polarizations: names(&illumination.polarizations),
-    }
+    Wave { from: illumination.from, polarizations: names(&illumination.polarizations) }
 }
 
 pub fn layout(job: &Job, mesh: &Mesh) -> Layout {
@@ -65,33 +59,29 @@ pub fn demand(job: &Job, triangles: usize) -> Demand {
             * if table.listed { 1 } else { table.phi.len() }
             * table.polarizations.len()
     });
-    let bistatic = job.bistatic.as_ref().map_or(0, |table| {
-        table.theta.len() * table.phi.len() * table.polarizations.len()
-    });
+    let bistatic = job
+        .bistatic
+        .as_ref()
+        .map_or(0, |table| table.theta.len() * table.phi.len() * table.polarizations.len());
     let points: usize = job
         .fields
         .iter()
         .map(|table| table.points.len() * table.illumination.polarizations.len())
         .sum();
-    let currents = job.currents.as_ref().map_or(0, |table| {
-        triangles * table.illumination.polarizations.len()
-    });
+    let currents =
+        job.currents.as_ref().map_or(0, |table| triangles * table.illumination.polarizations.len());
 
     let lit = job
         .fields
         .iter()
         .map(|table| &table.illumination)
         .chain(job.currents.iter().map(|table| &table.illumination));
-    let lit = lit.map(|light| (light.from, &light.polarizations)).chain(
-        job.bistatic
-            .iter()
-            .map(|table| (table.from, &table.polarizations)),
-    );
+    let lit = lit
+        .map(|light| (light.from, &light.polarizations))
+        .chain(job.bistatic.iter().map(|table| (table.from, &table.polarizations)));
     let mut waves: Vec<([u64; 2], &str)> = lit
         .flat_map(|(from, polarizations)| {
-            names(polarizations)
-                .into_iter()
-                .map(move |name| (from.map(f64::to_bits), name))
+            names(polarizations).into_iter().map(move |name| (from.map(f64::to_bits), name))
         })
         .collect();
     waves.sort_unstable();

@@ -61,21 +61,14 @@ fn plane_waves(from: [f64; 2], polarizations: &[Polarization]) -> Vec<PlaneWave>
     let frame = Frame::from_degrees(from);
     let wave = |polarization: &Polarization| PlaneWave {
         from: frame.radial,
-        polarization: if *polarization == Polarization::Theta {
-            frame.theta
-        } else {
-            frame.phi
-        },
+        polarization: if *polarization == Polarization::Theta { frame.theta } else { frame.phi },
     };
     polarizations.iter().map(wave).collect()
 }
 
 /// Every [θ, φ] of a grid, φ fastest.
 fn grid(theta: &[f64], phi: &[f64]) -> Vec<[f64; 2]> {
-    theta
-        .iter()
-        .flat_map(|&theta| phi.iter().map(move |&phi| [theta, phi]))
-        .collect()
+    theta.iter().flat_map(|&theta| phi.iter().map(move |&phi| [theta, phi])).collect()
 }
 
 /// A solution that says how the frequency is solved, and holds no solve yet.

@@ -18,12 +18,7 @@ pub struct Monostatic<'a> {
 impl<'a> Monostatic<'a> {
     pub fn new(table: &'a job::Monostatic) -> Self {
         let angles = if table.listed {
-            table
-                .theta
-                .iter()
-                .zip(&table.phi)
-                .map(|(&theta, &phi)| [theta, phi])
-                .collect()
+            table.theta.iter().zip(&table.phi).map(|(&theta, &phi)| [theta, phi]).collect()
         } else {
             grid(&table.theta, &table.phi)
         };
@@ -39,27 +34,18 @@ impl<'a> Monostatic<'a> {
         let count = self.table.polarizations.len();
         let ([theta, phi], offset) = (self.angles[wave / count], self.table.offset);
         let places = [0, 1].map(|rx| (wave / count * 2 + rx) * count + wave % count);
-        (
-            Frame::from_degrees([theta + offset[0], phi + offset[1]]),
-            places,
-        )
+        (Frame::from_degrees([theta + offset[0], phi + offset[1]]), places)
     }
 }
 
 impl Study for Monostatic<'_> {
     fn waves(&self) -> Vec<PlaneWave> {
-        self.angles
-            .iter()
-            .flat_map(|&from| plane_waves(from, &self.table.polarizations))
-            .collect()
+        self.angles.iter().flat_map(|&from| plane_waves(from, &self.table.polarizations)).collect()
     }
 
     fn observe(&mut self, scene: &Scene, wave: usize, currents: &Currents) {
         let (frame, places) = self.receiver(wave);
-        for (place, value) in places
-            .into_iter()
-            .zip(scene.far_field(currents, &[frame])[0])
-        {
+        for (place, value) in places.into_iter().zip(scene.far_field(currents, &[frame])[0]) {
             self.amplitude[place] = value;
         }
     }
@@ -70,10 +56,7 @@ impl Study for Monostatic<'_> {
             let waves = self.waves();
             let error = relative_error(waves.len(), |wave| {
                 let (frame, places) = self.receiver(wave);
-                (
-                    places.map(|place| self.amplitude[place]),
-                    exact.far_field(&waves[wave], &frame),
-                )
+                (places.map(|place| self.amplitude[place]), exact.far_field(&waves[wave], &frame))
             });
             solution.series_errors.push(("monostatic".into(), error));
         }

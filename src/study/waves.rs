@@ -6,7 +6,9 @@ use std::f64::consts::TAU;
 use rayon::prelude::*;
 
 use super::exact::ExactSphere;
-use super::{Scene, Study, bistatic, count_solve, currents, describe, describe_failure, fields, monostatic};
+use super::{
+    Scene, Study, bistatic, count_solve, currents, describe, describe_failure, fields, monostatic,
+};
 use crate::cluster::Cluster;
 use crate::integrals::{Currents, PlaneWave, Radiator};
 use crate::job::Job;
@@ -53,7 +55,14 @@ fn distinct_waves(studies: &[Box<dyn Study + '_>]) -> (Vec<PlaneWave>, Vec<Vec<(
 }
 
 /// Fills, solves and observes one frequency. Collective. `triangles` is 0 on all but the root.
-pub fn answer(cluster: &Cluster, job: &Job, share: &Share, frequency: f64, triangles: usize, monitor: &Monitor) -> Solution {
+pub fn answer(
+    cluster: &Cluster,
+    job: &Job,
+    share: &Share,
+    frequency: f64,
+    triangles: usize,
+    monitor: &Monitor,
+) -> Solution {
     let wavenumber = TAU * frequency / SPEED_OF_LIGHT;
     let mut system = System::new(cluster, share, job, monitor);
     let rules = share.rules(job);
@@ -69,7 +78,11 @@ pub fn answer(cluster: &Cluster, job: &Job, share: &Share, frequency: f64, trian
         let (first, count) = (block * width, block_waves.len());
         let mut report = |iteration: usize, residual: f64| {
             let gained = (residual.ln() / job.solver.tolerance.ln()).clamp(0.0, 1.0);
-            let detail = format!("wave {} of {}, iteration {iteration}, residual {residual:.1e}", first + count, waves.len());
+            let detail = format!(
+                "wave {} of {}, iteration {iteration}, residual {residual:.1e}",
+                first + count,
+                waves.len()
+            );
             reporter.advance((first as f64 + gained * count as f64) / waves.len() as f64, &detail);
         };
         let (coefficients, outcomes) = system.solve(radiator, block_waves, monitor, &mut report);
@@ -80,13 +93,20 @@ pub fn answer(cluster: &Cluster, job: &Job, share: &Share, frequency: f64, trian
             count_solve(&mut solution, outcome);
         }
         monitor.time("fields", || {
-            let currents: Vec<Currents> = (0..count).into_par_iter().map(|wave| radiator.currents(&coefficients[wave * own..][..own])).collect();
+            let currents: Vec<Currents> = (0..count)
+                .into_par_iter()
+                .map(|wave| radiator.currents(&coefficients[wave * own..][..own]))
+                .collect();
             for (currents, users) in currents.iter().zip(users) {
-                users.iter().for_each(|&(study, wave)| studies[study].observe(&scene, wave, currents));
+                users
+                    .iter()
+                    .for_each(|&(study, wave)| studies[study].observe(&scene, wave, currents));
             }
         });
     }
-    monitor.time("fields", || studies.into_iter().for_each(|study| study.finish(&scene, &mut solution)));
+    monitor.time("fields", || {
+        studies.into_iter().for_each(|study| study.finish(&scene, &mut solution))
+    });
     solution.product_error = system.product_error;
     if solution.product_error > SUSPECT_PRODUCT {
         reporter.warn(&format!(

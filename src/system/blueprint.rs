@@ -43,10 +43,7 @@ pub struct Choices {
 
 impl Choices {
     pub fn resolution(&self, job: &Job) -> Resolution {
-        Resolution {
-            digits: job.solver.digits,
-            reach: self.reach,
-        }
+        Resolution { digits: job.solver.digits, reach: self.reach }
     }
 }
 
@@ -60,10 +57,20 @@ pub struct Blueprint {
 
 impl Blueprint {
     /// For the job's incident waves. Fails if that cannot fit in memory.
-    pub fn new(model: &Model, job: &Job, frequency: f64, machine: &Machine, demand: &Demand) -> Result<Self> {
+    pub fn new(
+        model: &Model,
+        job: &Job,
+        frequency: f64,
+        machine: &Machine,
+        demand: &Demand,
+    ) -> Result<Self> {
         let weights = Weights::of_job(&model.mesh, job);
-        let preconditioner = choose_preconditioner(job, weights.is_first_kind() || demand.right_sides >= WAVES_FOR_SAI);
-        let mut blueprint = Self::fast(model, job, frequency, machine, demand, (weights, preconditioner))?;
+        let preconditioner = choose_preconditioner(
+            job,
+            weights.is_first_kind() || demand.right_sides >= WAVES_FOR_SAI,
+        );
+        let mut blueprint =
+            Self::fast(model, job, frequency, machine, demand, (weights, preconditioner))?;
         blueprint.consider_dense(model, job, machine, demand);
         if let Some(shortage) = machine.shortage(&blueprint.estimate.bytes) {
             return Err(Error::Input(format!(
@@ -79,7 +86,14 @@ impl Blueprint {
     }
 
     /// For a fast method with these equations and this preconditioner, fit or not.
-    pub fn fast(model: &Model, job: &Job, frequency: f64, machine: &Machine, demand: &Demand, (weights, preconditioner): (Weights, Preconditioner)) -> Result<Self> {
+    pub fn fast(
+        model: &Model,
+        job: &Job,
+        frequency: f64,
+        machine: &Machine,
+        demand: &Demand,
+        (weights, preconditioner): (Weights, Preconditioner),
+    ) -> Result<Self> {
         let wavenumber = TAU * frequency / SPEED_OF_LIGHT;
         if model.mean_edge * wavenumber < SHORTEST_EDGE {
             return Err(Error::Input(format!(
@@ -93,7 +107,8 @@ impl Blueprint {
         }
         let (grid, grid_warning) = choose_grid(model, job, wavenumber)?;
         let method = if job.solver.method == Method::Fmm { Method::Fmm } else { Method::Mlfma };
-        let sorted = Sorted::new(grid, &model.centres(wavenumber), method == Method::Mlfma, machine.ranks());
+        let sorted =
+            Sorted::new(grid, &model.centres(wavenumber), method == Method::Mlfma, machine.ranks());
         let mut choices = Choices {
             method,
             preconditioner,
@@ -105,29 +120,47 @@ impl Blueprint {
             restart: 0,
         };
         let estimate = Estimate::fast(model, job, &sorted, &mut choices, machine, demand);
-        Ok(Self { wavenumber, choices, sorted, estimate, warnings: grid_warning.into_iter().collect() })
+        Ok(Self {
+            wavenumber,
+            choices,
+            sorted,
+            estimate,
+            warnings: grid_warning.into_iter().collect(),
+        })
     }
 
     /// Changes to the dense method if the job asks for it, or leaves the choice open and gains by it.
     fn consider_dense(&mut self, model: &Model, job: &Job, machine: &Machine, demand: &Demand) {
         let (solver, choices) = (&job.solver, self.choices);
         let dense = Estimate::dense(model, &choices, machine, demand);
-        let is_tuned = solver.cube.is_some() || solver.krylov != Krylov::Gmres || solver.preconditioner != Preconditioner::Auto;
+        let is_tuned = solver.cube.is_some()
+            || solver.krylov != Krylov::Gmres
+            || solver.preconditioner != Preconditioner::Auto;
         let needs_double = needs_double(model, &choices, self.wavenumber);
         let is_dense = match solver.method {
             Method::Auto if is_tuned || machine.shortage(&dense.bytes).is_some() => false,
             Method::Auto => {
-                choices.unknowns <= ALWAYS_DENSE || needs_double || dense.work < self.estimate.work || machine.shortage(&self.estimate.bytes).is_some()
+                choices.unknowns <= ALWAYS_DENSE
+                    || needs_double
+                    || dense.work < self.estimate.work
+                    || machine.shortage(&self.estimate.bytes).is_some()
             }
             method => method == Method::Dense,
         };
         if is_dense {
-            self.choices = Choices { method: Method::Dense, preconditioner: Preconditioner::None, block_width: Estimate::DENSE_WIDTH, ..choices };
+            self.choices = Choices {
+                method: Method::Dense,
+                preconditioner: Preconditioner::None,
+                block_width: Estimate::DENSE_WIDTH,
+                ..choices
+            };
             self.estimate = dense;
             self.warnings.clear();
             if is_tuned && job.conditioning.is_none() {
                 let place = job.place("solver.method");
-                self.warnings.push(format!("{place}: the dense method has no use for cube, krylov or preconditioner"));
+                self.warnings.push(format!(
+                    "{place}: the dense method has no use for cube, krylov or preconditioner"
+                ));
             }
         } else if needs_double {
             self.warnings.push(format!(

@@ -23,20 +23,24 @@ pub fn asked_grid(model: &Model, job: &Job, wavenumber: f64) -> Grid {
     if let Some(cube) = &job.solver.cube {
         return Grid::new(low, high, (cube.metres(TAU / wavenumber) * wavenumber).max(1e-12));
     }
-    let side = (TAU * DEFAULT_SIDES[job.solver.digits - 1]).max(DEFAULT_REACHES * model.reach * wavenumber);
+    let side = (TAU * DEFAULT_SIDES[job.solver.digits - 1])
+        .max(DEFAULT_REACHES * model.reach * wavenumber);
     // Triangles too large for any leaf leave all to the near matrix.
-    Grid::new(low, high, if side > TAU * LARGEST_SIDE { side.max((high - low).max_element()) } else { side })
+    Grid::new(
+        low,
+        high,
+        if side > TAU * LARGEST_SIDE { side.max((high - low).max_element()) } else { side },
+    )
 }
 
 /// The grid, in radians, and a warning if it is not the one that the job asks for.
 pub fn choose_grid(model: &Model, job: &Job, wavenumber: f64) -> Result<(Grid, Option<String>)> {
-    let ([low, high], reach) = (
-        model.bounds.map(|corner| corner * wavenumber),
-        model.reach * wavenumber,
-    );
+    let ([low, high], reach) =
+        (model.bounds.map(|corner| corner * wavenumber), model.reach * wavenumber);
     let mut grid = asked_grid(model, job, wavenumber);
     let Some(cube) = &job.solver.cube else {
-        let is_swollen = grid.side > 1.5 * TAU * DEFAULT_SIDES[job.solver.digits - 1] && model.reach > 3.0 * model.mean_edge;
+        let is_swollen = grid.side > 1.5 * TAU * DEFAULT_SIDES[job.solver.digits - 1]
+            && model.reach > 3.0 * model.mean_edge;
         let warning = is_swollen.then(|| {
             format!(
                 "{}: the largest triangles force cubes of {:.2} wavelengths on the whole model, which costs time and \

@@ -25,7 +25,9 @@ pub struct Dense {
 impl Dense {
     pub fn new(cluster: &Cluster, share: &Share, rules: &Rules, monitor: &Monitor) -> Self {
         let order = share.choices.unknowns;
-        let rows = monitor.stage("fill", || fill(share, &|| BlockFiller::new(&share.basis, &share.basis, rules), monitor));
+        let rows = monitor.stage("fill", || {
+            fill(share, &|| BlockFiller::new(&share.basis, &share.basis, rules), monitor)
+        });
         let factors = monitor.stage("factor", || {
             if !cluster.is_root() {
                 cluster.exchange(vec![(0, &rows[..])], Vec::new(), |_| ());
@@ -40,11 +42,7 @@ impl Dense {
             }
             Some(Lu::new(matrix, order))
         });
-        Self {
-            order,
-            rows,
-            factors,
-        }
+        Self { order, rows, factors }
     }
 
     /// Collective. Columns are stored one after another.
@@ -55,10 +53,7 @@ impl Dense {
         columns: usize,
         tolerance: f64,
     ) -> (Vec<C64>, Vec<Convergence>) {
-        let (order, own) = (
-            self.order,
-            dense_rows(self.order, cluster.rank(), cluster.size()),
-        );
+        let (order, own) = (self.order, dense_rows(self.order, cluster.rank(), cluster.size()));
         let pieces = cluster.gather(right_sides);
         let mut whole = Vec::new();
         if let Some(factors) = &self.factors {
@@ -69,9 +64,7 @@ impl Dense {
                     );
                 }
             }
-            factors.solve(MatMut::from_column_major_slice_mut(
-                &mut whole, order, columns,
-            ));
+            factors.solve(MatMut::from_column_major_slice_mut(&mut whole, order, columns));
         }
         cluster.broadcast(0, &mut whole);
         let mut residuals = right_sides.to_vec();
@@ -84,46 +77,33 @@ impl Dense {
             all_threads(),
         );
         let square = |vectors: &[C64], column: usize| {
-            vectors[column * own.len()..][..own.len()]
-                .iter()
-                .map(C64::norm_sqr)
-                .sum()
+            vectors[column * own.len()..][..own.len()].iter().map(C64::norm_sqr).sum()
         };
-        let mut squares: Vec<f64> = (0..columns)
-            .flat_map(|c| [square(&residuals, c), square(right_sides, c)])
-            .collect();
+        let mut squares: Vec<f64> =
+            (0..columns).flat_map(|c| [square(&residuals, c), square(right_sides, c)]).collect();
         cluster.sum(&mut squares);
         let convergence = |squares: &[f64]| {
-            let residual = if squares[0] == 0.0 {
-                0.0
-            } else {
-                (squares[0] / squares[1]).sqrt()
-            };
-            Convergence {
-                products: 1,
-                residual,
-                converged: residual <= tolerance,
-            }
+            let residual = if squares[0] == 0.0 { 0.0 } else { (squares[0] / squares[1]).sqrt() };
+            Convergence { products: 1, residual, converged: residual <= tolerance }
         };
-        let solutions = whole
-            .chunks(order)
-            .flat_map(|column| &column[own.clone()])
-            .copied()
-            .collect();
+        let solutions =
+            whole.chunks(order).flat_map(|column| &column[own.clone()]).copied().collect();
         (solutions, squares.chunks(2).map(convergence).collect())
     }
 }
 
 /// This rank's rows, one after another.
-pub fn fill<'f>(share: &Share, filler: &(dyn Fn() -> BlockFiller<'f, f64> + Sync), monitor: &Monitor) -> Vec<C64> {
+pub fn fill<'f>(
+    share: &Share,
+    filler: &(dyn Fn() -> BlockFiller<'f, f64> + Sync),
+    monitor: &Monitor,
+) -> Vec<C64> {
     let order = share.choices.unknowns;
     let columns: Vec<u32> = (0..order as u32).collect();
     let mut rows: Vec<C64> = bytemuck::zeroed_vec(share.own.len() * order);
     let slab_rows = BAND * 8 * rayon::current_num_threads();
     for (slab, rows) in rows.chunks_mut(slab_rows * order).enumerate() {
-        monitor
-            .reporter
-            .advance((slab * slab_rows) as f64 / share.own.len() as f64, "");
+        monitor.reporter.advance((slab * slab_rows) as f64 / share.own.len() as f64, "");
         rows.par_chunks_mut(BAND * order).enumerate().for_each_init(
             filler,
             |filler, (band, rows)| {
@@ -131,11 +111,7 @@ pub fn fill<'f>(share: &Share, filler: &(dyn Fn() -> BlockFiller<'f, f64> + Sync
                 filler.fill(
                     first..first + rows.len() / order,
                     &columns,
-                    |Row {
-                         row,
-                         first_column,
-                         entries,
-                     }| {
+                    |Row { row, first_column, entries }| {
                         rows[row * order + first_column..][..entries.len()]
                             .copy_from_slice(bytemuck::cast_slice(entries));
                     },

@@ -86,10 +86,8 @@ impl Estimate {
         for rank in 0..machine.ranks() {
             let (mut near, mut inverse) = (0.0, 0.0);
             for leaf in partition.leaves(rank) {
-                let (rows, columns) = (
-                    partition.functions(leaf..leaf + 1).len(),
-                    sorted.near_columns[leaf],
-                );
+                let (rows, columns) =
+                    (partition.functions(leaf..leaf + 1).len(), sorted.near_columns[leaf]);
                 near += Block::bytes(rows, columns) as f64;
                 entries += rows as f64 * columns as f64;
                 inverse += match choices.preconditioner {
@@ -113,9 +111,8 @@ impl Estimate {
         }
         if partition.has_far_pairs() {
             let sets = if choices.weights.closed < 1.0 { 2.0 } else { 1.0 };
-            for (rank, far) in Footprint::of_ranks(tree, &partition.cuts, resolution)
-                .iter()
-                .enumerate()
+            for (rank, far) in
+                Footprint::of_ranks(tree, &partition.cuts, resolution).iter().enumerate()
             {
                 bytes[rank] +=
                     far.bytes + sets * own[rank] * Footprint::expansion_bytes(tree, resolution);
@@ -127,7 +124,11 @@ impl Estimate {
         let set_up = entries * FILL_ENTRY
             + order * (FILL_FUNCTION + if is_sai { INVERSE_FUNCTION } else { 0.0 });
         let shared = set_up + product * iterations * demand.right_sides as f64;
-        let mut estimate = Self { near_bytes, product_work: product, ..Self::complete(bytes, shared, 0.0, model, machine, demand) };
+        let mut estimate = Self {
+            near_bytes,
+            product_work: product,
+            ..Self::complete(bytes, shared, 0.0, model, machine, demand)
+        };
         estimate.add_krylov_vectors(&own, iterations, job, choices, machine, demand);
         estimate
     }
@@ -142,11 +143,8 @@ impl Estimate {
         demand: &Demand,
     ) {
         let with_vectors = |width: usize, basis: usize| -> Vec<f64> {
-            let each = if job.solver.krylov == Krylov::Gmres {
-                130.0 + 8.0 * basis as f64
-            } else {
-                240.0
-            };
+            let each =
+                if job.solver.krylov == Krylov::Gmres { 130.0 + 8.0 * basis as f64 } else { 240.0 };
             self.bytes
                 .iter()
                 .zip(own)
@@ -154,21 +152,14 @@ impl Estimate {
                 .collect()
         };
         let fits = |width: usize, basis: usize| {
-            let margin: Vec<f64> = with_vectors(width, basis)
-                .iter()
-                .map(|bytes| 1.15 * bytes)
-                .collect();
+            let margin: Vec<f64> =
+                with_vectors(width, basis).iter().map(|bytes| 1.15 * bytes).collect();
             machine.shortage(&margin).is_none()
         };
         let widest = WIDEST_BLOCK.min(demand.right_sides);
-        let width = (2..=widest)
-            .rev()
-            .find(|&width| fits(width, LONGEST_BASIS))
-            .unwrap_or(1);
-        let restart = (SHORTEST_BASIS..=LONGEST_BASIS)
-            .rev()
-            .step_by(10)
-            .find(|&basis| fits(width, basis));
+        let width = (2..=widest).rev().find(|&width| fits(width, LONGEST_BASIS)).unwrap_or(1);
+        let restart =
+            (SHORTEST_BASIS..=LONGEST_BASIS).rev().step_by(10).find(|&basis| fits(width, basis));
         (choices.block_width, choices.restart) = (width, restart.unwrap_or(SHORTEST_BASIS));
         self.bytes = with_vectors(width, choices.restart.min(iterations as usize));
     }
@@ -183,9 +174,7 @@ impl Estimate {
         demand: &Demand,
     ) -> Self {
         let triangles = model.mesh.triangles.len() as f64;
-        bytes
-            .iter_mut()
-            .for_each(|bytes| *bytes += IDLE + demand.working_bytes);
+        bytes.iter_mut().for_each(|bytes| *bytes += IDLE + demand.working_bytes);
         bytes[0] += TRIANGLE * triangles + demand.result_bytes;
         let shared = shared
             + triangles * (demand.observations + 50.0 * demand.right_sides as f64) * OBSERVATION;

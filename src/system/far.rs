@@ -26,9 +26,17 @@ pub struct Far {
 
 impl Far {
     /// `None` if all leaves touch. Collective.
-    pub fn if_needed(cluster: &Cluster, share: &Share, neighbourhood: &Neighbourhood, job: &Job, monitor: &Monitor) -> Option<Self> {
+    pub fn if_needed(
+        cluster: &Cluster,
+        share: &Share,
+        neighbourhood: &Neighbourhood,
+        job: &Job,
+        monitor: &Monitor,
+    ) -> Option<Self> {
         let starts = neighbourhood.starts[..=neighbourhood.own.len()].to_vec();
-        let build = || Self::new(cluster, share, starts, &share.rules(job).far, share.choices.resolution(job));
+        let build = || {
+            Self::new(cluster, share, starts, &share.rules(job).far, share.choices.resolution(job))
+        };
         share.partition.has_far_pairs().then(|| monitor.stage("patterns", build))
     }
 
@@ -41,37 +49,20 @@ impl Far {
     ) -> Self {
         let (tree, first_leaf) = (&share.partition.tree, share.partition.cuts[cluster.rank()]);
         let expand = |field: Field| {
-            Expansions::new(
-                resolution.degree(tree.side(0)),
-                share.own.len(),
-                |function, points| {
-                    let centre = tree.leaf_centre(
-                        first_leaf + starts.partition_point(|&start| start <= function) - 1,
-                    );
-                    share.basis.sample(
-                        function,
-                        rule,
-                        field == Field::Magnetic,
-                        |point, weight| {
-                            points.push(WeightedPoint {
-                                offset: point - centre,
-                                weight,
-                            });
-                        },
-                    );
-                },
-            )
+            Expansions::new(resolution.degree(tree.side(0)), share.own.len(), |function, points| {
+                let centre = tree.leaf_centre(
+                    first_leaf + starts.partition_point(|&start| start <= function) - 1,
+                );
+                share.basis.sample(function, rule, field == Field::Magnetic, |point, weight| {
+                    points.push(WeightedPoint { offset: point - centre, weight });
+                });
+            })
         };
-        let alpha: Vec<f32> = share.basis.alpha[share.own.clone()]
-            .iter()
-            .map(|&alpha| alpha as f32)
-            .collect();
+        let alpha: Vec<f32> =
+            share.basis.alpha[share.own.clone()].iter().map(|&alpha| alpha as f32).collect();
         Self {
             electric: expand(Field::Electric),
-            magnetic: alpha
-                .iter()
-                .any(|&alpha| alpha < 1.0)
-                .then(|| expand(Field::Magnetic)),
+            magnetic: alpha.iter().any(|&alpha| alpha < 1.0).then(|| expand(Field::Magnetic)),
             multipoles: Multipoles::new(cluster, tree, &share.partition.cuts, resolution),
             buffer: vec![C32::ZERO; alpha.len()],
             alpha,
@@ -87,7 +78,9 @@ impl Far {
     /// Starts a product with the vector `x`, or one of the transpose.
     pub fn radiate(&mut self, x: impl Iterator<Item = C32> + Clone, is_transposed: bool) {
         let magnetic = self.magnetic.as_ref().filter(|_| is_transposed);
-        for (field, sources) in [(Field::Electric, Some(&self.electric)), (Field::Magnetic, magnetic)] {
+        for (field, sources) in
+            [(Field::Electric, Some(&self.electric)), (Field::Magnetic, magnetic)]
+        {
             let Some(sources) = sources else { continue };
             for ((strength, x), &alpha) in self.buffer.iter_mut().zip(x.clone()).zip(&self.alpha) {
                 *strength = if is_transposed { x * weight(field, alpha) } else { x };
@@ -97,14 +90,24 @@ impl Far {
     }
 
     /// Finishes that product and adds it to y. Collective; `meanwhile` works while messages travel.
-    pub fn receive(&mut self, cluster: &Cluster, y: &mut [C64], is_transposed: bool, meanwhile: impl FnOnce(&mut dyn FnMut())) {
+    pub fn receive(
+        &mut self,
+        cluster: &Cluster,
+        y: &mut [C64],
+        is_transposed: bool,
+        meanwhile: impl FnOnce(&mut dyn FnMut()),
+    ) {
         self.multipoles.propagate(cluster, meanwhile);
         let magnetic = self.magnetic.as_ref().filter(|_| !is_transposed);
-        for (field, receivers) in [(Field::Electric, Some(&self.electric)), (Field::Magnetic, magnetic)] {
+        for (field, receivers) in
+            [(Field::Electric, Some(&self.electric)), (Field::Magnetic, magnetic)]
+        {
             let Some(receivers) = receivers else { continue };
             self.multipoles.receive(receivers, &self.starts, field, &mut self.buffer);
             let terms = (&mut *y, &self.buffer, &self.alpha).into_par_iter().with_min_len(1 << 14);
-            terms.for_each(|(y, &test, &alpha)| *y += widen(if is_transposed { test } else { test * weight(field, alpha) }));
+            terms.for_each(|(y, &test, &alpha)| {
+                *y += widen(if is_transposed { test } else { test * weight(field, alpha) })
+            });
         }
     }
 }

@@ -29,26 +29,49 @@ pub struct Fast<'a> {
 }
 
 impl<'a> Fast<'a> {
-    pub fn new(cluster: &'a Cluster, share: &Share, job: &Job, rules: &Rules, monitor: &Monitor) -> Self {
-        let (choices, neighbourhood) = (&share.choices, Neighbourhood::new(&share.partition, cluster.rank()));
+    pub fn new(
+        cluster: &'a Cluster,
+        share: &Share,
+        job: &Job,
+        rules: &Rules,
+        monitor: &Monitor,
+    ) -> Self {
+        let (choices, neighbourhood) =
+            (&share.choices, Neighbourhood::new(&share.partition, cluster.rank()));
         let own_leaves = neighbourhood.own.len();
         let halo = Halo::new(cluster, &share.partition, &neighbourhood);
         // The sparse inverse reads rows of the halo too. Filling them is cheaper than it is to ask.
         let with_halo = choices.preconditioner == Preconditioner::Sai;
         let filler = || BlockFiller::new(&share.basis, &share.basis, rules);
-        let mut near = monitor.stage("fill", || fill_near(&neighbourhood, with_halo, &filler, monitor));
-        let inverse = monitor.stage("preconditioner", || approximate_inverse(choices.preconditioner, &near, own_leaves, &share.basis));
+        let mut near =
+            monitor.stage("fill", || fill_near(&neighbourhood, with_halo, &filler, monitor));
+        let inverse = monitor.stage("preconditioner", || {
+            approximate_inverse(choices.preconditioner, &near, own_leaves, &share.basis)
+        });
         near.truncate(own_leaves);
         resources::release_freed_memory();
         let far = Far::if_needed(cluster, share, &neighbourhood, job, monitor);
-        Self { halo, near, far, inverse, settings: krylov_settings(job, choices), recorder: Recorder::default() }
+        Self {
+            halo,
+            near,
+            far,
+            inverse,
+            settings: krylov_settings(job, choices),
+            recorder: Recorder::default(),
+        }
     }
 
     /// Collective. `report` gets each iteration's number and worst residual.
-    pub fn solve(&mut self, right_sides: &[C64], columns: usize, report: &mut dyn FnMut(usize, f64)) -> (Vec<C64>, Vec<Convergence>) {
+    pub fn solve(
+        &mut self,
+        right_sides: &[C64],
+        columns: usize,
+        report: &mut dyn FnMut(usize, f64),
+    ) -> (Vec<C64>, Vec<Convergence>) {
         let halo = &self.halo;
         let mut matrix = Product::new(halo, &self.near, self.far.as_mut(), false);
-        let mut inverse = self.inverse.as_ref().map(|blocks| Product::new(halo, blocks, None, false));
+        let mut inverse =
+            self.inverse.as_ref().map(|blocks| Product::new(halo, blocks, None, false));
         linalg::solve(
             &mut self.recorder.watch(&mut matrix),
             inverse.as_mut().map(|inverse| inverse as &mut dyn Operator),
@@ -75,11 +98,18 @@ pub fn krylov_settings(job: &Job, choices: &Choices) -> KrylovSettings {
 }
 
 /// One block for each own leaf, and if asked for each leaf of the halo.
-pub fn fill_near<'f>(neighbourhood: &Neighbourhood, with_halo: bool, filler: &(dyn Fn() -> BlockFiller<'f, f32> + Sync), monitor: &Monitor) -> Vec<Block> {
+pub fn fill_near<'f>(
+    neighbourhood: &Neighbourhood,
+    with_halo: bool,
+    filler: &(dyn Fn() -> BlockFiller<'f, f32> + Sync),
+    monitor: &Monitor,
+) -> Vec<Block> {
     let fill = |filler: &mut BlockFiller<f32>, place: usize| {
         let columns = neighbourhood.near_functions(place);
         let mut block = Block::zeros(neighbourhood.functions(place), columns.clone());
-        filler.fill(block.rows.clone(), &columns, |piece| block.set(piece.row, piece.first_column, piece.entries));
+        filler.fill(block.rows.clone(), &columns, |piece| {
+            block.set(piece.row, piece.first_column, piece.entries)
+        });
         block
     };
     let leaves = neighbourhood.own.len() + if with_halo { neighbourhood.halo.len() } else { 0 };

@@ -21,18 +21,10 @@ impl<'a> Halo<'a> {
         let wish = |&leaf: &usize| {
             let (owner, functions) = (partition.owner(leaf), partition.functions(leaf..leaf + 1));
             let start = functions.start - partition.functions(partition.leaves(owner)).start;
-            Wish {
-                owner,
-                start,
-                length: functions.len(),
-            }
+            Wish { owner, start, length: functions.len() }
         };
         let own = neighbourhood.starts[neighbourhood.own.len()];
-        Self {
-            cluster,
-            own,
-            plan: Plan::new(cluster, neighbourhood.halo.iter().map(wish)),
-        }
+        Self { cluster, own, plan: Plan::new(cluster, neighbourhood.halo.iter().map(wish)) }
     }
 
     pub fn extended_length(&self) -> usize {
@@ -50,22 +42,20 @@ impl<'a> Halo<'a> {
         extended.resize(self.extended_length() * width, C32::ZERO);
         let length = self.own;
         let (own, halo) = extended.split_at_mut(length * width);
-        own.par_chunks_mut(width)
-            .with_min_len(GRAIN)
-            .enumerate()
-            .for_each(|(function, values)| {
-                for (column, value) in values.iter_mut().enumerate() {
-*value = narrow(columns[column * length + function]);
-                }
-            });
-        self.plan
-            .fetch(self.cluster, width, own, halo, |_| meanwhile());
+        own.par_chunks_mut(width).with_min_len(GRAIN).enumerate().for_each(|(function, values)| {
+            for (column, value) in values.iter_mut().enumerate() {
+                *value = narrow(columns[column * length + function]);
+            }
+        });
+        self.plan.fetch(self.cluster, width, own, halo, |_| meanwhile());
     }
 
     /// Adds the halo of one extended vector to its owners' values. Collective.
     pub fn return_to_owners(&self, extended: &mut [C32]) {
         let (own, halo) = extended.split_at_mut(self.own);
-        let add = |sums: &mut [C32], terms: &[C32]| sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+        let add = |sums: &mut [C32], terms: &[C32]| {
+            sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term)
+        };
         self.plan.deliver(self.cluster, halo, own, add);
     }
 
@@ -73,9 +63,7 @@ impl<'a> Halo<'a> {
     pub fn add_to_columns(&self, values: &[C32], width: usize, columns: &mut [C64]) {
         for (column, sums) in columns.chunks_mut(self.own.max(1)).enumerate() {
             let values = values.par_chunks(width).with_min_len(GRAIN);
-            values
-                .zip(sums)
-                .for_each(|(values, sum)| *sum += widen(values[column]));
+            values.zip(sums).for_each(|(values, sum)| *sum += widen(values[column]));
         }
     }
 }

@@ -57,14 +57,7 @@ impl<'a> System<'a> {
         } else {
             Matrix::Fast(Box::new(Fast::new(cluster, share, job, &rules, monitor)))
         };
-        Self {
-            cluster,
-            share,
-            rules,
-            tolerance: job.solver.tolerance,
-            matrix,
-            product_error: 0.0,
-        }
+        Self { cluster, share, rules, tolerance: job.solver.tolerance, matrix, product_error: 0.0 }
     }
 
     /// This rank's coefficients for each wave, one wave after another. Collective.
@@ -91,9 +84,8 @@ impl<'a> System<'a> {
             }
         });
         if let Matrix::Fast(fast) = &mut self.matrix {
-            let error = monitor.time("verify", || {
-                fast.recorder.check(self.cluster, self.share, &self.rules)
-            });
+            let error = monitor
+                .time("verify", || fast.recorder.check(self.cluster, self.share, &self.rules));
             self.product_error = error.unwrap_or(self.product_error);
         }
         outcome

@@ -46,10 +46,8 @@ impl Model {
         }
         let mut edges = vec![Edges::default(); job.parts.len()];
         for edge in 0..mesh.edges.len() {
-            let [start, end] = mesh
-                .edges
-                .vertices(edge)
-                .map(|vertex| mesh.vertices[vertex as usize]);
+            let [start, end] =
+                mesh.edges.vertices(edge).map(|vertex| mesh.vertices[vertex as usize]);
             let part =
                 &mut edges[mesh.part_of[mesh.edges.sides(edge)[0].triangle as usize] as usize];
             let length = start.distance(end);
@@ -101,11 +99,8 @@ impl Model {
         let frequency = job.frequencies.iter().copied().fold(0.0, f64::max);
         let wavelength = SPEED_OF_LIGHT / frequency;
         let mut warnings = Vec::new();
-        for (part, edges) in job
-            .parts
-            .iter()
-            .zip(&self.edges)
-            .filter(|(_, edges)| edges.count > 0.0)
+        for (part, edges) in
+            job.parts.iter().zip(&self.edges).filter(|(_, edges)| edges.count > 0.0)
         {
             let density = wavelength * edges.count / edges.total;
             let finding = |which: &str, length: f64| {
@@ -124,9 +119,7 @@ impl Model {
                      refine the mesh, or set solver.allow_coarse = true"
                 )));
             } else if density < COARSE {
-                warnings.push(format!(
-                    "{mean}, too coarse for an accurate answer: aim for 0.1"
-                ));
+                warnings.push(format!("{mean}, too coarse for an accurate answer: aim for 0.1"));
             } else if wavelength < TOO_COARSE * edges.longest {
                 warnings.push(format!(
                     "{}, too coarse for the current there",
@@ -141,7 +134,10 @@ impl Model {
 
     /// Where the functions' edges have their midpoints, in radians.
     pub fn centres(&self, wavenumber: f64) -> Vec<Vec3> {
-        self.functions.par_iter().map(|function| function.midpoint(&self.mesh) * wavenumber).collect()
+        self.functions
+            .par_iter()
+            .map(|function| function.midpoint(&self.mesh) * wavenumber)
+            .collect()
     }
 
     pub fn longest_edge(&self) -> f64 {
@@ -151,9 +147,6 @@ impl Model {
 
 pub fn format_frequency(hertz: f64) -> String {
     let units = [(1e12, "THz"), (1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz")];
-    let (size, unit) = units
-        .into_iter()
-        .find(|&(size, _)| hertz >= size)
-        .unwrap_or((1.0, "Hz"));
+    let (size, unit) = units.into_iter().find(|&(size, _)| hertz >= size).unwrap_or((1.0, "Hz"));
     format!("{} {unit}", (hertz / size * 1e6).round() / 1e6)
 }

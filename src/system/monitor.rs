@@ -19,11 +19,7 @@ pub struct Monitor<'a> {
 
 impl<'a> Monitor<'a> {
     pub fn new(reporter: &'a dyn Reporter) -> Self {
-        Self {
-            reporter,
-            started: RefCell::new(Instant::now()),
-            seconds: RefCell::default(),
-        }
+        Self { reporter, started: RefCell::new(Instant::now()), seconds: RefCell::default() }
     }
 
     /// Announces a stage and times it.
@@ -47,10 +43,7 @@ impl<'a> Monitor<'a> {
     /// The stages and the `total` since the last call.
     pub fn take_seconds(&self) -> Vec<(&'static str, f64)> {
         let mut seconds = self.seconds.take();
-        seconds.push((
-            "total",
-            self.started.replace(Instant::now()).elapsed().as_secs_f64(),
-        ));
+        seconds.push(("total", self.started.replace(Instant::now()).elapsed().as_secs_f64()));
         seconds
     }
 }

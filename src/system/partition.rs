@@ -42,34 +42,20 @@ impl Sorted {
             starts.push(starts[keys.len()] + leaf.len());
             keys.push(leaf[0].0);
         }
-        let mut partition = Partition {
-            tree: Tree::new(grid, keys, multilevel),
-            starts,
-            cuts: Vec::new(),
-        };
+        let mut partition =
+            Partition { tree: Tree::new(grid, keys, multilevel), starts, cuts: Vec::new() };
         let size = |leaf: usize| partition.functions(leaf..leaf + 1).len();
         let leaves = 0..partition.tree.cubes(0);
         let near_columns: Vec<usize> = leaves
             .clone()
             .into_par_iter()
-            .map(|leaf| {
-                partition
-                    .tree
-                    .neighbours(0, leaf)
-                    .into_iter()
-                    .map(size)
-                    .sum()
-            })
+            .map(|leaf| partition.tree.neighbours(0, leaf).into_iter().map(size).sum())
             .collect();
         let work: Vec<usize> = leaves
             .map(|leaf| size(leaf) * (near_columns[leaf] + WORK_OF_FUNCTION) + WORK_OF_LEAF)
             .collect();
         partition.cuts = cut_evenly(&work, ranks);
-        Self {
-            order: keyed.iter().map(|entry| entry.2).collect(),
-            partition,
-            near_columns,
-        }
+        Self { order: keyed.iter().map(|entry| entry.2).collect(), partition, near_columns }
     }
 }
 
@@ -102,11 +88,7 @@ impl Partition {
         cluster.broadcast(0, &mut keys);
         cluster.broadcast(0, &mut starts);
         cluster.broadcast(0, &mut cuts);
-        Self {
-            tree: Tree::new(grid[0], keys, multilevel),
-            starts,
-            cuts,
-        }
+        Self { tree: Tree::new(grid[0], keys, multilevel), starts, cuts }
     }
 
     pub fn leaves(&self, rank: usize) -> Range<usize> {
@@ -127,10 +109,8 @@ impl Partition {
         if own.len() == self.tree.cubes(0) {
             return Vec::new();
         }
-        let touching = own
-            .clone()
-            .into_par_iter()
-            .flat_map_iter(|leaf| self.tree.neighbours(0, leaf));
+        let touching =
+            own.clone().into_par_iter().flat_map_iter(|leaf| self.tree.neighbours(0, leaf));
         let mut halo: Vec<usize> = touching.filter(|leaf| !own.contains(leaf)).collect();
         halo.sort_unstable();
         halo.dedup();
@@ -160,12 +140,7 @@ impl<'a> Neighbourhood<'a> {
         for (place, leaf) in own.clone().chain(halo.iter().copied()).enumerate() {
             starts.push(starts[place] + partition.functions(leaf..leaf + 1).len());
         }
-        Self {
-            partition,
-            own,
-            halo,
-            starts,
-        }
+        Self { partition, own, halo, starts }
     }
 
     pub fn functions(&self, place: usize) -> Range<usize> {
@@ -181,22 +156,12 @@ impl<'a> Neighbourhood<'a> {
             if self.own.contains(&leaf) {
                 Some(leaf - self.own.start)
             } else {
-                self.halo
-                    .binary_search(&leaf)
-                    .ok()
-                    .map(|index| self.own.len() + index)
+                self.halo.binary_search(&leaf).ok().map(|index| self.own.len() + index)
             }
         };
-        let places = self
-            .partition
-            .tree
-            .neighbours(0, leaf)
-            .into_iter()
-            .filter_map(place_of);
-        let mut functions: Vec<u32> = places
-            .flat_map(|place| self.functions(place))
-            .map(|f| f as u32)
-            .collect();
+        let places = self.partition.tree.neighbours(0, leaf).into_iter().filter_map(place_of);
+        let mut functions: Vec<u32> =
+            places.flat_map(|place| self.functions(place)).map(|f| f as u32).collect();
         functions.shrink_to_fit();
         functions
     }

@@ -25,7 +25,12 @@ fn groups(rows: Range<usize>, most: usize) -> impl Iterator<Item = Range<usize>>
 }
 
 /// For the first `own_leaves` blocks. The sparse inverse needs the halo's rows after them.
-pub fn approximate_inverse(kind: Preconditioner, near: &[Block], own_leaves: usize, basis: &Basis) -> Option<Vec<Block>> {
+pub fn approximate_inverse(
+    kind: Preconditioner,
+    near: &[Block],
+    own_leaves: usize,
+    basis: &Basis,
+) -> Option<Vec<Block>> {
     match kind {
         Preconditioner::Sai => Some(sparse_inverse(near, own_leaves, basis)),
         Preconditioner::Block => Some(block_diagonal(&near[..own_leaves])),
@@ -35,25 +40,18 @@ pub fn approximate_inverse(kind: Preconditioner, near: &[Block], own_leaves: usi
 
 /// The inverse of each leaf's block with itself.
 fn block_diagonal(near: &[Block]) -> Vec<Block> {
-    let groups: Vec<Range<usize>> = near
-        .iter()
-        .flat_map(|block| groups(block.rows.clone(), PATTERN))
-        .collect();
+    let groups: Vec<Range<usize>> =
+        near.iter().flat_map(|block| groups(block.rows.clone(), PATTERN)).collect();
     let invert = |inverter: &mut Inverter, rows: Range<usize>| {
         let pattern: Vec<u32> = rows.clone().map(|row| row as u32).collect();
         inverter.invert(rows, pattern.clone(), &pattern)
     };
-    groups
-        .into_par_iter()
-        .map_init(|| Inverter::new(near), invert)
-        .collect()
+    groups.into_par_iter().map_init(|| Inverter::new(near), invert).collect()
 }
 
 fn sparse_inverse(near: &[Block], own_leaves: usize, basis: &Basis) -> Vec<Block> {
-    let centres: Vec<Vec3> = (0..basis.len())
-        .into_par_iter()
-        .map(|function| basis.centre(function))
-        .collect();
+    let centres: Vec<Vec3> =
+        (0..basis.len()).into_par_iter().map(|function| basis.centre(function)).collect();
     let groups: Vec<(&Block, Range<usize>)> = near[..own_leaves]
         .iter()
         .flat_map(|block| groups(block.rows.clone(), GROUP).map(move |rows| (block, rows)))
@@ -65,23 +63,14 @@ fn sparse_inverse(near: &[Block], own_leaves: usize, basis: &Basis) -> Vec<Block
                 .map(|centre| centre.distance_squared(centres[column as usize]));
             squares.fold(f64::INFINITY, f64::min)
         };
-        let others = block
-            .columns
-            .iter()
-            .filter(|&&column| !rows.contains(&(column as usize)));
+        let others = block.columns.iter().filter(|&&column| !rows.contains(&(column as usize)));
         let mut others: Vec<(f64, u32)> =
             others.map(|&column| (distance(column), column)).collect();
         // A stable sort leaves ties in the global order, which does not depend on the ranks.
         others.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let nearest = rows
-            .clone()
-            .map(|row| row as u32)
-            .chain(others.iter().map(|other| other.1));
+        let nearest = rows.clone().map(|row| row as u32).chain(others.iter().map(|other| other.1));
         let fitted: Vec<u32> = nearest.take(FITTED).collect();
         inverter.invert(rows, fitted[..PATTERN.min(fitted.len())].to_vec(), &fitted)
     };
-    groups
-        .into_par_iter()
-        .map_init(|| Inverter::new(near), invert)
-        .collect()
+    groups.into_par_iter().map_init(|| Inverter::new(near), invert).collect()
 }

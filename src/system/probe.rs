@@ -21,10 +21,7 @@ pub struct Recorder {
 
 impl Recorder {
     pub fn watch<'w>(&'w mut self, operator: &'w mut dyn Operator) -> impl Operator + 'w {
-        Watched {
-            recorder: self,
-            operator,
-        }
+        Watched { recorder: self, operator }
     }
 
     /// The RMS error of the sampled rows over the RMS of all rows. Collective.
@@ -34,58 +31,34 @@ impl Recorder {
         self.is_done = true;
         let probes = share.probes.len();
         let batch = |filler: &mut BlockFiller<f64>, (batch, x): (usize, &[C64])| {
-            let columns: Vec<u32> = (0..x.len())
-                .map(|column| (batch * BATCH + column) as u32)
-                .collect();
+            let columns: Vec<u32> =
+                (0..x.len()).map(|column| (batch * BATCH + column) as u32).collect();
             let mut sums = vec![C64::ZERO; probes];
-            filler.fill(
-                0..probes,
-                &columns,
-                |Row {
-                     row,
-                     first_column,
-                     entries,
-                 }| {
-                    sums[row] += entries
-                        .iter()
-                        .zip(&x[first_column..])
-                        .map(|(&[re, im], x)| C64::new(re, im) * x)
-                        .sum::<C64>();
-                },
-            );
+            filler.fill(0..probes, &columns, |Row { row, first_column, entries }| {
+                sums[row] += entries
+                    .iter()
+                    .zip(&x[first_column..])
+                    .map(|(&[re, im], x)| C64::new(re, im) * x)
+                    .sum::<C64>();
+            });
             sums
         };
         let filler = || BlockFiller::new(&share.probes, &share.basis, rules);
-        let batches: Vec<Vec<C64>> = x
-            .par_chunks(BATCH)
-            .enumerate()
-            .map_init(filler, batch)
-            .collect();
-        let own = share
-            .partition
-            .functions(share.partition.leaves(cluster.rank()));
+        let batches: Vec<Vec<C64>> =
+            x.par_chunks(BATCH).enumerate().map_init(filler, batch).collect();
+        let own = share.partition.functions(share.partition.leaves(cluster.rank()));
         let difference = |(probe, row): (usize, usize)| {
-            let fast = if own.contains(&row) {
-                y[row - own.start]
-            } else {
-                C64::ZERO
-            };
+            let fast = if own.contains(&row) { y[row - own.start] } else { C64::ZERO };
             batches.iter().map(|sums| sums[probe]).sum::<C64>() - fast
         };
-        let mut differences: Vec<C64> = probe_rows(share.choices.unknowns)
-            .enumerate()
-            .map(difference)
-            .collect();
+        let mut differences: Vec<C64> =
+            probe_rows(share.choices.unknowns).enumerate().map(difference).collect();
         cluster.sum(bytemuck::cast_slice_mut(&mut differences));
         let mut mean_square =
             [y.iter().map(C64::norm_sqr).sum::<f64>() / share.choices.unknowns as f64];
         cluster.sum(&mut mean_square);
         let error = differences.iter().map(C64::norm_sqr).sum::<f64>() / probes as f64;
-        Some(if error == 0.0 {
-            0.0
-        } else {
-            (error / mean_square[0]).sqrt()
-        })
+        Some(if error == 0.0 { 0.0 } else { (error / mean_square[0]).sqrt() })
     }
 }
 

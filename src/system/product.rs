@@ -24,19 +24,31 @@ pub struct Product<'p> {
 }
 
 impl<'p> Product<'p> {
-    pub fn new(halo: &'p Halo<'p>, blocks: &'p [Block], far: Option<&'p mut Far>, is_adjoint: bool) -> Self {
+    pub fn new(
+        halo: &'p Halo<'p>,
+        blocks: &'p [Block],
+        far: Option<&'p mut Far>,
+        is_adjoint: bool,
+    ) -> Self {
         Self { halo, blocks, far, is_adjoint, x: Vec::new(), y: Vec::new() }
     }
 
     fn forward(&mut self, x: &[C64], y: &mut [C64], columns: usize) {
         let (halo, own) = (self.halo, self.halo.own);
         let column = |column: usize| x[column * own..][..own].iter().copied().map(narrow);
-        halo.extend(x, columns, &mut self.x, || self.far.iter_mut().for_each(|far| far.radiate(column(0), false)));
+        halo.extend(x, columns, &mut self.x, || {
+            self.far.iter_mut().for_each(|far| far.radiate(column(0), false))
+        });
         self.y.resize(own * columns, C32::ZERO);
         let mut multiply_blocks = |poll: &mut dyn FnMut()| {
             for slab in self.blocks.chunks(slab_length(self.blocks.len())) {
                 poll();
-                blocks::multiply(slab, &self.x, &mut self.y[slab[0].rows.start * columns..], columns);
+                blocks::multiply(
+                    slab,
+                    &self.x,
+                    &mut self.y[slab[0].rows.start * columns..],
+                    columns,
+                );
             }
         };
         if let Some(far) = &mut self.far {
@@ -54,7 +66,9 @@ impl<'p> Product<'p> {
     /// Zᴴ·x is the conjugate of Zᵀ·(the conjugate of x). For one column.
     fn adjoint(&mut self, x: &[C64], y: &mut [C64]) {
         self.x = x.iter().map(|x| narrow(x.conj())).collect();
-        let mut multiply_blocks = |_: &mut dyn FnMut()| self.y = blocks::multiply_transposed(self.blocks, &self.x, self.halo.extended_length());
+        let mut multiply_blocks = |_: &mut dyn FnMut()| {
+            self.y = blocks::multiply_transposed(self.blocks, &self.x, self.halo.extended_length())
+        };
         if let Some(far) = &mut self.far {
             far.radiate(self.x.iter().copied(), true);
             far.receive(self.halo.cluster, y, true, multiply_blocks);
@@ -74,6 +88,8 @@ impl Operator for Product<'_> {
             return self.forward(x, y, columns);
         }
         let own = self.halo.own;
-        (0..columns).for_each(|column| self.adjoint(&x[column * own..][..own], &mut y[column * own..][..own]));
+        (0..columns).for_each(|column| {
+            self.adjoint(&x[column * own..][..own], &mut y[column * own..][..own])
+        });
     }
 }

@@ -31,7 +31,11 @@ impl Share {
     }
 
     /// The same, for another method than the blueprint's if one is given.
-    pub fn scatter_as(cluster: &Cluster, on_root: Option<(&Model, &Blueprint)>, method: Option<Method>) -> Self {
+    pub fn scatter_as(
+        cluster: &Cluster,
+        on_root: Option<(&Model, &Blueprint)>,
+        method: Option<Method>,
+    ) -> Self {
         let text = on_root.map(|(_, blueprint)| serde_json::json!(blueprint.choices).to_string());
         let mut choices: Choices =
             serde_json::from_str(&cluster.broadcast_text(0, &text.unwrap_or_default()))
@@ -44,11 +48,9 @@ impl Share {
             let extract = |functions: &mut dyn Iterator<Item = usize>| {
                 let functions =
                     functions.map(|index| model.functions[blueprint.sorted.order[index] as usize]);
-                Rwg::basis(
-                    functions,
-                    &model.mesh,
-                    blueprint.wavenumber,
-                    |triangle| choices.weights.alpha(&model.mesh, triangle))
+                Rwg::basis(functions, &model.mesh, blueprint.wavenumber, |triangle| {
+                    choices.weights.alpha(&model.mesh, triangle)
+                })
             };
             let share_of = |rank: usize| {
                 if choices.method == Method::Dense {
@@ -71,23 +73,12 @@ impl Share {
         } else {
             0..partition.functions(partition.leaves(cluster.rank())).len()
         };
-        Self {
-            choices,
-            partition,
-            basis,
-            own,
-            probes,
-        }
+        Self { choices, partition, basis, own, probes }
     }
 
     pub fn rules(&self, job: &Job) -> Rules {
         let points = &job.solver.quadrature;
-        Rules::new(
-            self.choices.mean_edge,
-            points.far,
-            points.near,
-            points.singular,
-        )
+        Rules::new(self.choices.mean_edge, points.far, points.near, points.singular)
     }
 }
 

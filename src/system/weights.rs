@@ -30,8 +30,13 @@ impl Weights {
 
     pub fn new(mesh: &Mesh, closed: f64, spares_thin: bool) -> Self {
         let weights = Self { closed, spares_thin, has_sheets: false };
-        let sheets = (0..mesh.triangles.len()).filter(|&triangle| weights.is_sheet(mesh, triangle)).count();
-        Self { closed: if sheets == mesh.triangles.len() { 1.0 } else { closed }, has_sheets: sheets > 0, ..weights }
+        let sheets =
+            (0..mesh.triangles.len()).filter(|&triangle| weights.is_sheet(mesh, triangle)).count();
+        Self {
+            closed: if sheets == mesh.triangles.len() { 1.0 } else { closed },
+            has_sheets: sheets > 0,
+            ..weights
+        }
     }
 
     fn is_sheet(&self, mesh: &Mesh, triangle: usize) -> bool {

@@ -20,7 +20,9 @@ fn assert_close(found: &Folder, reference: &Folder, dataset: &str, tolerance: f6
 
 #[test]
 fn extremes_match_full_spectra_on_one_and_three_ranks() {
-    let fin = format!("{ROD}\n[[part]]\nshape = 'plate'\nsize = [0.3, 0.2]\ncells = [4, 3]\nmove = [0.4, 0, 0]");
+    let fin = format!(
+        "{ROD}\n[[part]]\nshape = 'plate'\nsize = [0.3, 0.2]\ncells = [4, 3]\nmove = [0.4, 0, 0]"
+    );
     for (part, cube) in [(ROD, "cube=0.25"), (ROD, "cube=0.1"), (&fin, "cube=0.3")] {
         let job = study(part, "alpha = [0.2, 1]\nmatrices = ['total', 'near']");
         let full = solve(3, &job, &[FULL, cube]);
@@ -44,15 +46,25 @@ fn near_and_far_add_up_to_the_total_with_any_cubes() {
         let folder = solve(2, &job, &[FULL, cube]);
         for power in [1, 2] {
             let trace = |matrix: &str| -> C64 {
-                folder.read::<C64>(&format!("conditioning/{matrix}/eigenvalues")).iter().map(|value| value.powi(power)).sum()
+                folder
+                    .read::<C64>(&format!("conditioning/{matrix}/eigenvalues"))
+                    .iter()
+                    .map(|value| value.powi(power))
+                    .sum()
             };
-            assert!(((trace("near") + trace("far")) / trace("total") - 1.0).norm() < 1e-9, "{cube}");
+            assert!(
+                ((trace("near") + trace("far")) / trace("total") - 1.0).norm() < 1e-9,
+                "{cube}"
+            );
         }
         let extremes = solve(3, &job, &[EXTREMES, cube]);
         let largest = |run: &Folder| run.read::<f64>("conditioning/far/singular_values")[1];
         assert!((largest(&extremes) / largest(&folder) - 1.0).abs() < 0.01, "{cube}");
 
-        let (fraction, picture) = (folder.number("conditioning/near_fraction"), folder.read::<f64>("conditioning/near_pattern"));
+        let (fraction, picture) = (
+            folder.number("conditioning/near_fraction"),
+            folder.read::<f64>("conditioning/near_pattern"),
+        );
         assert!((picture.iter().sum::<f64>() / picture.len() as f64 / fraction - 1.0).abs() < 0.1);
         fractions.push(fraction);
     }
@@ -62,7 +74,8 @@ fn near_and_far_add_up_to_the_total_with_any_cubes() {
 /// Two triangles carry one function, whose Z is the impedance of a short dipole times l².
 #[test]
 fn an_eigenvalue_is_in_ohms_times_square_metres() {
-    let folder = solve(3, &study("shape = 'plate'\nsize = [0.01, 0.01]\ncells = [1, 1]", "alpha = 1"), &[]);
+    let folder =
+        solve(3, &study("shape = 'plate'\nsize = [0.01, 0.01]\ncells = [1, 1]", "alpha = 1"), &[]);
     let moment = 0.01 * 0.01 * 2.0 / 3.0;
     let resistance = 376.730_313 * std::f64::consts::TAU / 3.0 * moment * moment;
     let value = folder.read::<C64>("conditioning/total/eigenvalues")[0];
@@ -78,7 +91,9 @@ fn the_best_alpha_is_the_least_of_its_neighbours_and_iterations_are_those_of_a_s
     let kappa: Vec<f64> = solve(0, &job, &[]).read("conditioning/total/kappa");
     assert!(kappa[1] < kappa[0] && kappa[1] < kappa[2], "{best}: {kappa:?}");
 
-    let job = format!("{ONE_METRE}[[part]]\n{sphere}\n[bistatic]\nfrom = [60, 30]\npolarization = 'theta'");
+    let job = format!(
+        "{ONE_METRE}[[part]]\n{sphere}\n[bistatic]\nfrom = [60, 30]\npolarization = 'theta'"
+    );
     let iterations = solve(0, &job, &["method=mlfma"]).number("solver/iterations");
     assert_eq!(coarse.read::<f64>("conditioning/iterations")[1], iterations);
 }

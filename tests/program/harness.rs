@@ -33,10 +33,7 @@ pub struct Ran {
 
 impl Folder {
     pub fn new() -> Self {
-        Self {
-            folder: tempfile::tempdir().unwrap(),
-            environment: MPI_SETTINGS.to_vec(),
-        }
+        Self { folder: tempfile::tempdir().unwrap(), environment: MPI_SETTINGS.to_vec() }
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -46,21 +43,11 @@ impl Folder {
     /// With no ranks there is no `mpirun`.
     pub fn skinwave(&self, ranks: usize, arguments: &[&str]) -> Ran {
         let mut command = Command::new("timeout");
-        command.args([
-            "--kill-after=10",
-            if cfg!(debug_assertions) {
-                "300"
-            } else {
-                "3600"
-            },
-        ]);
+        command.args(["--kill-after=10", if cfg!(debug_assertions) { "300" } else { "3600" }]);
         if ranks > 0 {
             command.args(["mpirun", "-n", &ranks.to_string()]);
         }
-        command
-            .arg(env!("CARGO_BIN_EXE_skinwave"))
-            .args(arguments)
-            .current_dir(&self.folder);
+        command.arg(env!("CARGO_BIN_EXE_skinwave")).args(arguments).current_dir(&self.folder);
         let output = command
             .envs(self.environment.iter().copied())
             .env("TMPDIR", self.folder.path())
@@ -126,10 +113,6 @@ pub fn scattering(part: &str) -> String {
 /// The relative L2 distance.
 pub fn distance(found: &[C64], reference: &[C64]) -> f64 {
     assert_eq!(found.len(), reference.len());
-    let error: f64 = found
-        .iter()
-        .zip(reference)
-        .map(|(a, b)| (a - b).norm_sqr())
-        .sum();
+    let error: f64 = found.iter().zip(reference).map(|(a, b)| (a - b).norm_sqr()).sum();
     (error / reference.iter().map(C64::norm_sqr).sum::<f64>()).sqrt()
 }

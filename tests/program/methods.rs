@@ -12,26 +12,14 @@ fn fast_methods_match_dense_and_digits_bring_them_closer() {
         let dense = solve(0, &job, &["method=dense"]).far_field();
         for method in ["method=fmm", "method=mlfma"] {
             let folder = solve(0, &job, &[method]);
-            assert!(
-                distance(&folder.far_field(), &dense) < 0.005,
-                "{part}, {method}"
-            );
+            assert!(distance(&folder.far_field(), &dense) < 0.005, "{part}, {method}");
             assert!((1e-6..0.02).contains(&folder.number("solver/product_error")));
-            assert_eq!(
-                folder.number("solver/levels") > 1.0,
-                method == "method=mlfma"
-            );
+            assert_eq!(folder.number("solver/levels") > 1.0, method == "method=mlfma");
             let at = |digits| {
-                distance(
-                    &solve(0, &job, &[method, digits, "tolerance=1e-5"]).far_field(),
-                    &dense,
-                )
+                distance(&solve(0, &job, &[method, digits, "tolerance=1e-5"]).far_field(), &dense)
             };
             let errors = ["digits=1", "digits=2", "digits=3", "digits=5"].map(at);
-            assert!(
-                errors.is_sorted_by(|a, b| a > b),
-                "{part}, {method}: {errors:?}"
-            );
+            assert!(errors.is_sorted_by(|a, b| a > b), "{part}, {method}: {errors:?}");
         }
     }
 }
@@ -49,12 +37,7 @@ fn any_cube_side_gives_the_answer() {
     ] {
         let folder = Folder::new();
         let ran = folder.run(2, &job, &["method=fmm", cube]);
-        assert_eq!(
-            (ran.status, ran.stderr.contains("joined")),
-            (0, is_joined),
-            "{}",
-            ran.stderr
-        );
+        assert_eq!((ran.status, ran.stderr.contains("joined")), (0, is_joined), "{}", ran.stderr);
         assert!(distance(&folder.far_field(), &dense) < 0.005, "{cube}");
     }
 }
@@ -64,23 +47,17 @@ fn every_krylov_method_and_preconditioner_agrees_on_three_ranks() {
     let job = scattering(&format!("{CLOSED}\nedge = 0.12"));
     let dense = solve(0, &job, &["method=dense"]).far_field();
     for krylov in ["krylov=gmres", "krylov=bicgstab", "krylov=cgs"] {
-        let products = [
-            "preconditioner=none",
-            "preconditioner=block",
-            "preconditioner=sai",
-        ]
-        .map(|preconditioner| {
-            let folder = solve(
-                3,
-                &job,
-                &["method=mlfma", krylov, preconditioner, "tolerance=1e-4"],
-            );
-            assert!(
-                distance(&folder.far_field(), &dense) < 0.003,
-                "{krylov}, {preconditioner}"
-            );
-            folder.number("solver/iterations")
-        });
+        let products = ["preconditioner=none", "preconditioner=block", "preconditioner=sai"].map(
+            |preconditioner| {
+                let folder =
+                    solve(3, &job, &["method=mlfma", krylov, preconditioner, "tolerance=1e-4"]);
+                assert!(
+                    distance(&folder.far_field(), &dense) < 0.003,
+                    "{krylov}, {preconditioner}"
+                );
+                folder.number("solver/iterations")
+            },
+        );
         assert!(products[2] < products[0], "{krylov}: {products:?}");
     }
 }
@@ -102,7 +79,9 @@ fn an_open_plate_converges_quickly() {
 
 #[test]
 fn many_bodies_far_apart_need_few_levels() {
-    let job = scattering("shape = 'sphere'\nradius = 0.15\nedge = 0.1\nrepeat = { count = 20, step = [500, 0, 0] }");
+    let job = scattering(
+        "shape = 'sphere'\nradius = 0.15\nedge = 0.1\nrepeat = { count = 20, step = [500, 0, 0] }",
+    );
     let folder = solve(2, &job, &["method=mlfma"]);
     assert!(folder.number("solver/levels") <= 3.0);
     assert!(distance(&folder.far_field(), &solve(0, &job, &["method=dense"]).far_field()) < 0.005);
@@ -110,7 +89,8 @@ fn many_bodies_far_apart_need_few_levels() {
 
 #[test]
 fn a_speck_of_tiny_triangles_does_not_stall_the_solve() {
-    let speck = "[[part]]\nshape = 'plate'\nsize = [3e-4, 3e-4]\ncells = [4, 4]\nmove = [0, 0, 0.2]";
+    let speck =
+        "[[part]]\nshape = 'plate'\nsize = [3e-4, 3e-4]\ncells = [4, 4]\nmove = [0, 0, 0.2]";
     let with = solve(0, &scattering(&format!("{OPEN}\n{speck}")), &["method=mlfma"]).far_field();
     assert!(distance(&with, &solve(0, &scattering(OPEN), &["method=mlfma"]).far_field()) < 0.005);
 }

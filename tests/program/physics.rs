@@ -22,12 +22,7 @@ fn scattering_is_reciprocal() {
         let job = format!(
             "{ONE_METRE}[[part]]\n{MIXED}\n[bistatic]\nfrom = {from:?}\ntheta = {theta}\nphi = {phi}"
         );
-        solve(
-            3,
-            &job,
-            &["method=mlfma", "equation=efie", "tolerance=1e-4"],
-        )
-        .far_field()
+        solve(3, &job, &["method=mlfma", "equation=efie", "tolerance=1e-4"]).far_field()
     };
     let (there, back) = (one_way([40, 15], [110, 200]), one_way([110, 200], [40, 15]));
     assert!(distance(&there, &[back[0], back[2], back[1], back[3]]) < 0.005);
@@ -47,10 +42,7 @@ fn scattered_power_is_what_the_forward_wave_loses() {
         * 6_f64.to_radians();
     // Forward is θ = 120°, φ = 180°, where θ̂ is the incident θ̂.
     let extinct = -4.0 * PI / TAU * field[2 * (60 * 60 + 30)].im;
-    assert!(
-        (scattered / extinct - 1.0).abs() < 0.01,
-        "{scattered} against {extinct}"
-    );
+    assert!((scattered / extinct - 1.0).abs() < 0.01, "{scattered} against {extinct}");
 }
 
 #[test]
@@ -60,18 +52,8 @@ fn no_field_enters_a_closed_body() {
          [[field]]\nfrom = [50, 20]\ntotal = true\npoints = [[0, 0, 0], [0.3, -0.2, 0.1], [0.1, 0.1, 0.24]]"
     );
     let folder = solve(3, &job, &["method=mlfma"]);
-    assert!(
-        folder
-            .read::<C64>("fields/0/e")
-            .chunks(3)
-            .all(|e| size(e) < 0.02)
-    );
-    assert!(
-        folder
-            .read::<C64>("fields/0/h")
-            .chunks(3)
-            .all(|h| size(h) * ETA < 0.02)
-    );
+    assert!(folder.read::<C64>("fields/0/e").chunks(3).all(|e| size(e) < 0.02));
+    assert!(folder.read::<C64>("fields/0/h").chunks(3).all(|h| size(h) * ETA < 0.02));
 }
 
 #[test]
@@ -82,17 +64,10 @@ fn distant_fields_become_the_far_field() {
     );
     let folder = solve(0, &job, &[]);
     let far: Vec<C64> = folder.far_field().iter().map(|f| f / 1e4).collect();
+    assert!(distance(&folder.read::<C64>("fields/0/e"), &[C64::ZERO, far[0], far[1]]) < 1e-3);
     assert!(
-        distance(
-            &folder.read::<C64>("fields/0/e"),
-            &[C64::ZERO, far[0], far[1]]
-        ) < 1e-3
-    );
-    assert!(
-        distance(
-            &folder.read::<C64>("fields/0/h"),
-            &[C64::ZERO, -far[1] / ETA, far[0] / ETA]
-        ) < 1e-3
+        distance(&folder.read::<C64>("fields/0/h"), &[C64::ZERO, -far[1] / ETA, far[0] / ETA])
+            < 1e-3
     );
 }
 
@@ -102,10 +77,8 @@ fn the_current_is_the_jump_in_h_and_near_that_of_physical_optics() {
         "{ONE_METRE}[[part]]\nshape = 'plate'\nsize = [4, 4]\n[bistatic]\nfrom = [0, 0]\ntheta = 0\npolarization = 'theta'\n[currents]\n"
     );
     let folder = solve(3, &job, &[]);
-    let (points, currents) = (
-        folder.read::<f64>("currents/points"),
-        folder.read::<C64>("currents/j"),
-    );
+    let (points, currents) =
+        (folder.read::<f64>("currents/points"), folder.read::<C64>("currents/j"));
     let mean = currents.chunks(3).map(|j| j[0]).sum::<C64>() / (currents.len() / 3) as f64;
     assert!((mean * ETA / 2.0 - 1.0).norm() < 0.06, "{mean}");
 
@@ -141,11 +114,8 @@ fn two_sheets_a_hundredth_of_an_edge_apart_scatter_as_one() {
 
 #[test]
 fn slivers_scatter_as_well_shaped_triangles_do() {
-    let strip = |cells: &str| {
-        scattering(&format!(
-            "shape = 'plate'\nsize = [1.3, 0.02]\ncells = {cells}"
-        ))
-    };
+    let strip =
+        |cells: &str| scattering(&format!("shape = 'plate'\nsize = [1.3, 0.02]\ncells = {cells}"));
     let fine = solve(0, &strip("[80, 8]"), &["method=dense"]).far_field();
     for method in ["method=dense", "method=mlfma"] {
         let apart = distance(&solve(0, &strip("[20, 8]"), &[method]).far_field(), &fine);
@@ -155,7 +125,11 @@ fn slivers_scatter_as_well_shaped_triangles_do() {
 
 #[test]
 fn boxes_that_overlap_scatter_as_their_union() {
-    let block = |length: f64, x: f64| format!("shape = 'box'\nsize = [{length}, 0.5, 0.5]\nedge = 0.07\nmove = [{x}, 0, 0]\nrotate = [20, 0, 0]");
+    let block = |length: f64, x: f64| {
+        format!(
+            "shape = 'box'\nsize = [{length}, 0.5, 0.5]\nedge = 0.07\nmove = [{x}, 0, 0]\nrotate = [20, 0, 0]"
+        )
+    };
     let union = solve(0, &scattering(&block(1.0, 0.0)), &[]).far_field();
     let both = scattering(&format!("{}\n[[part]]\n{}", block(0.63, -0.185), block(0.57, 0.215)));
     let apart = distance(&solve(0, &both, &[]).far_field(), &union);
@@ -165,6 +139,9 @@ fn boxes_that_overlap_scatter_as_their_union() {
 #[test]
 fn a_thin_closed_body_scatters_as_a_sheet() {
     let sheet = solve(0, &scattering("shape = 'plate'\nsize = [1, 1]"), &[]).far_field();
-    let apart = distance(&solve(0, &scattering("shape = 'box'\nsize = [1, 1, 0.001]"), &[]).far_field(), &sheet);
+    let apart = distance(
+        &solve(0, &scattering("shape = 'box'\nsize = [1, 1, 0.001]"), &[]).far_field(),
+        &sheet,
+    );
     assert!(apart < 0.025, "{apart}");
 }

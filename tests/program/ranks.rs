@@ -13,13 +13,9 @@ fn assert_ranks_agree(part: &str, method: &str) {
     for ranks in [2, 3, 5, 8] {
         let together = solve(ranks, &job, &[method, "tolerance=1e-5"]);
         assert_eq!(together.read::<u64>("solver/memory").len(), ranks);
-        for dataset in [
-            "bistatic/amplitude",
-            "monostatic/amplitude",
-            "fields/0/e",
-            "fields/0/h",
-            "currents/j",
-        ] {
+        for dataset in
+            ["bistatic/amplitude", "monostatic/amplitude", "fields/0/e", "fields/0/h", "currents/j"]
+        {
             let apart = distance(&together.read::<C64>(dataset), &alone.read(dataset));
             assert!(apart < 3e-4, "{dataset} on {ranks} ranks: {apart}");
         }
@@ -46,10 +42,7 @@ fn dense() {
 
 #[test]
 fn more_ranks_than_cubes() {
-    assert_ranks_agree(
-        "shape = 'plate'\nsize = [1.2, 0.1]\ncells = [15, 2]",
-        "method=mlfma",
-    );
+    assert_ranks_agree("shape = 'plate'\nsize = [1.2, 0.1]\ncells = [15, 2]", "method=mlfma");
 }
 
 #[test]

@@ -8,17 +8,8 @@ fn assert_refused(folder: &Folder, job: &str, settings: &[&str], words: &[&str])
     std::fs::write(folder.path("result.h5"), "earlier").unwrap();
     for ranks in [0, 3] {
         let ran = folder.run(ranks, job, settings);
-        assert_eq!(
-            (ran.status, ran.stderr.matches("error:").count()),
-            (2, 1),
-            "{}",
-            ran.stderr
-        );
-        assert!(
-            words.iter().all(|word| ran.stderr.contains(word)),
-            "{}",
-            ran.stderr
-        );
+        assert_eq!((ran.status, ran.stderr.matches("error:").count()), (2, 1), "{}", ran.stderr);
+        assert!(words.iter().all(|word| ran.stderr.contains(word)), "{}", ran.stderr);
         assert_eq!(std::fs::read(folder.path("result.h5")).unwrap(), b"earlier");
     }
 }
@@ -26,12 +17,7 @@ fn assert_refused(folder: &Folder, job: &str, settings: &[&str], words: &[&str])
 #[test]
 fn mistakes_in_a_job() {
     let folder = Folder::new();
-    assert_refused(
-        &folder,
-        &scattering("mesh = 'hull.stl'"),
-        &[],
-        &["hull.stl"],
-    );
+    assert_refused(&folder, &scattering("mesh = 'hull.stl'"), &[], &["hull.stl"]);
     assert_refused(
         &folder,
         &scattering("shape = 'sphere'\nradios = 1"),
@@ -50,12 +36,7 @@ fn mistakes_in_a_job() {
         &["equation=mfie"],
         &["MFIE", "open"],
     );
-    assert_refused(
-        &folder,
-        &scattering(SPHERE),
-        &["--set=frequency=2"],
-        &["rounding"],
-    );
+    assert_refused(&folder, &scattering(SPHERE), &["--set=frequency=2"], &["rounding"]);
     assert_refused(&folder, &scattering(SPHERE), &["--fast"], &["--fast"]);
 }
 
@@ -92,17 +73,9 @@ fn jobs_that_cannot_fit() {
 
 #[test]
 fn a_coarse_mesh_can_be_allowed() {
-    let ran = Folder::new().run(
-        2,
-        &scattering(&format!("{SPHERE}\nedge = 0.6")),
-        &["allow_coarse=true"],
-    );
-    assert_eq!(
-        (ran.status, ran.stderr.matches("too coarse").count()),
-        (0, 1),
-        "{}",
-        ran.stderr
-    );
+    let ran =
+        Folder::new().run(2, &scattering(&format!("{SPHERE}\nedge = 0.6")), &["allow_coarse=true"]);
+    assert_eq!((ran.status, ran.stderr.matches("too coarse").count()), (0, 1), "{}", ran.stderr);
 }
 
 #[test]
@@ -112,9 +85,7 @@ fn a_solve_that_does_not_converge_is_named_and_stored() {
         let ran = folder.run(ranks, &scattering(SPHERE), &["max_iterations=4", "--quiet"]);
         assert_eq!(ran.status, 3);
         assert_eq!(
-            ran.stderr
-                .matches("theta = 50.00, phi = 20.00 did not converge")
-                .count(),
+            ran.stderr.matches("theta = 50.00, phi = 20.00 did not converge").count(),
             1,
             "{}",
             ran.stderr
@@ -129,5 +100,9 @@ fn field_points_on_the_surface_are_named() {
     let job = scattering("shape = 'plate'\nsize = [1, 1]\ncells = [10, 10]")
         + "[[field]]\npoints = [[0, 0, 1e-6], [0, 0, 0], [0.13, 0.21, 0], [0.6, 0, 0]]";
     let ran = Folder::new().run(3, &job, &[]);
-    assert!(ran.status == 0 && ran.stderr.contains("2 of the points, [0.0, 0.0, 0.0] the first"), "{}", ran.stderr);
+    assert!(
+        ran.status == 0 && ran.stderr.contains("2 of the points, [0.0, 0.0, 0.0] the first"),
+        "{}",
+        ran.stderr
+    );
 }

@@ -5,12 +5,8 @@ use std::f64::consts::{PI, TAU};
 use crate::harness::{ONE_METRE, scattering, solve};
 
 fn error(part: &str, settings: &[&str]) -> f64 {
-    solve(
-        0,
-        &scattering(&format!("shape = 'sphere'\n{part}")),
-        settings,
-    )
-    .number("series_error/bistatic")
+    solve(0, &scattering(&format!("shape = 'sphere'\n{part}")), settings)
+        .number("series_error/bistatic")
 }
 
 #[test]
@@ -22,12 +18,8 @@ fn two_wavelengths_across() {
 
 #[test]
 fn the_efie_error_falls_as_the_square_of_the_edge() {
-    let at = |edge| {
-        error(
-            &format!("radius = 0.5\nedge = {edge}"),
-            &["equation=efie", "tolerance=1e-4"],
-        )
-    };
+    let at =
+        |edge| error(&format!("radius = 0.5\nedge = {edge}"), &["equation=efie", "tolerance=1e-4"]);
     let ratio = at(0.12) / at(0.06);
     assert!((3.5..4.6).contains(&ratio), "{ratio}");
 }
@@ -46,10 +38,7 @@ fn the_default_has_no_spike_at_interior_resonances() {
             errors.iter().copied().fold(0.0, f64::max) / errors.iter().copied().fold(1.0, f64::min)
         };
         assert!(spread(&["method=mlfma"]) < 1.1);
-        assert!(
-            spread(&["method=mlfma", "equation=mfie"]) > 2.0,
-            "the band misses the resonance"
-        );
+        assert!(spread(&["method=mlfma", "equation=mfie"]) > 2.0, "the band misses the resonance");
     }
 }
 

@@ -12,10 +12,7 @@ pub struct ControlGroups {
 
 impl ControlGroups {
     pub fn of_this_process() -> Self {
-        Self {
-            mount: "/sys/fs/cgroup".into(),
-            membership: read("/proc/self/cgroup"),
-        }
+        Self { mount: "/sys/fs/cgroup".into(), membership: read("/proc/self/cgroup") }
     }
 
     /// The processor time allowed, in cores.
@@ -27,10 +24,7 @@ impl ControlGroups {
             let mut numbers = text.split_whitespace().map(|word| word.parse::<u64>().ok());
             Some(numbers.next()?? as f64 / numbers.next()?? as f64)
         };
-        self.folders("cpu")
-            .iter()
-            .filter_map(quota)
-            .reduce(f64::min)
+        self.folders("cpu").iter().filter_map(quota).reduce(f64::min)
     }
 
     /// Bytes left under the tightest limit. Cached files count as free: the kernel drops them.
@@ -85,10 +79,7 @@ mod tests {
             std::fs::create_dir_all(path.parent().unwrap()).unwrap();
             std::fs::write(path, text).unwrap();
         }
-        let groups = ControlGroups {
-            mount: mount.path().into(),
-            membership: membership.into(),
-        };
+        let groups = ControlGroups { mount: mount.path().into(), membership: membership.into() };
         (groups.cpu_quota(), groups.memory_left())
     }
 
@@ -100,10 +91,7 @@ mod tests {
             ("job/cpu.max", "250000 100000\n"),
             ("job/memory.max", "1000\n"),
             ("job/memory.current", "700\n"),
-            (
-                "job/memory.stat",
-                "anon 400\ninactive_file 200\nactive_file 100\n",
-            ),
+            ("job/memory.stat", "anon 400\ninactive_file 200\nactive_file 100\n"),
         ];
         assert_eq!(limits("0::/job/step\n", &files), (Some(2.5), Some(600)));
     }
@@ -115,10 +103,7 @@ mod tests {
             ("cpu/cpu.cfs_period_us", "100000\n"),
             ("memory/memory.limit_in_bytes", "1000\n"),
             ("memory/memory.usage_in_bytes", "700\n"),
-            (
-                "memory/memory.stat",
-                "inactive_file 1\ntotal_inactive_file 50\n",
-            ),
+            ("memory/memory.stat", "inactive_file 1\ntotal_inactive_file 50\n"),
         ];
         let membership = "4:memory:/docker/a\n2:cpu,cpuacct:/docker/a\n0::/\n";
         assert_eq!(limits(membership, &files), (Some(0.5), Some(350)));
@@ -126,10 +111,7 @@ mod tests {
 
     #[test]
     fn no_limit_is_none() {
-        let files = [
-            ("cpu/cpu.cfs_quota_us", "-1\n"),
-            ("cpu/cpu.cfs_period_us", "100000\n"),
-        ];
+        let files = [("cpu/cpu.cfs_quota_us", "-1\n"), ("cpu/cpu.cfs_period_us", "100000\n")];
         assert_eq!(limits("1:cpu:/\nnonsense", &files), (None, None));
     }
 }

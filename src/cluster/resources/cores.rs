@@ -70,10 +70,7 @@ struct Sharing<'a> {
 impl<'a> Sharing<'a> {
     fn on_this_node(masks: &'a [Vec<usize>]) -> Self {
         let quota = ControlGroups::of_this_process().cpu_quota();
-        Self::new(
-            masks,
-            quota.map_or(usize::MAX, |cores| cores.round() as usize),
-        )
+        Self::new(masks, quota.map_or(usize::MAX, |cores| cores.round() as usize))
     }
 
     fn new(masks: &'a [Vec<usize>], quota: usize) -> Self {
@@ -81,11 +78,7 @@ impl<'a> Sharing<'a> {
         for &core in masks.iter().flatten() {
             *ranks_on_core.entry(core).or_insert(0) += 1;
         }
-        Self {
-            masks,
-            ranks_on_core,
-            quota,
-        }
+        Self { masks, ranks_on_core, quota }
     }
 
     fn fair_share(&self, own: &[usize]) -> usize {
@@ -108,9 +101,7 @@ impl<'a> Sharing<'a> {
             let ranks = self.masks.len();
             format!("{ranks} ranks cannot share them evenly: choose a number that divides {usable}")
         };
-        Some(format!(
-            "using {threads} of the {usable} cores on this node, because {cause}"
-        ))
+        Some(format!("using {threads} of the {usable} cores on this node, because {cause}"))
     }
 }
 
@@ -134,10 +125,7 @@ mod tests {
     #[test]
     fn the_mask_covers_what_the_standard_library_counts() {
         assert!(allowed_cores().len() >= std::thread::available_parallelism().unwrap().get());
-        assert_eq!(
-            parse_core_list("0-2,8,10-11"),
-            Some(vec![0, 1, 2, 8, 10, 11])
-        );
+        assert_eq!(parse_core_list("0-2,8,10-11"), Some(vec![0, 1, 2, 8, 10, 11]));
         assert_eq!(parse_core_list(""), None);
     }
 
@@ -159,11 +147,7 @@ mod tests {
         let pinned = [vec![0], vec![1]];
         let message = warning(&pinned, NO_QUOTA, 8, 2).unwrap();
         assert!(message.contains("2 of the 8") && message.ends_with("unbind"));
-        assert!(
-            warning(&unbound(3, 8), NO_QUOTA, 8, 6)
-                .unwrap()
-                .contains("divides 8")
-        );
+        assert!(warning(&unbound(3, 8), NO_QUOTA, 8, 6).unwrap().contains("divides 8"));
         assert_eq!(warning(&pinned, NO_QUOTA, 2, 2), None);
         assert_eq!(warning(&pinned, 2, 8, 2), None);
         assert_eq!(warning(&unbound(2, 8), NO_QUOTA, 8, 2), None);

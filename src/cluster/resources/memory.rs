@@ -55,10 +55,7 @@ pub fn format_bytes(bytes: u64) -> String {
 
 /// A line such as `VmHWM: 1024 kB`, where the kernel means KiB.
 fn kernel_size(path: &str, key: &str) -> Option<u64> {
-    field(&read(path), key)?
-        .parse::<u64>()
-        .ok()?
-        .checked_mul(1024)
+    field(&read(path), key)?.parse::<u64>().ok()?.checked_mul(1024)
 }
 
 /// `4GB` is decimal. `4GiB` is binary, and so is `4G`, as in Slurm.
@@ -102,10 +99,7 @@ mod tests {
     #[test]
     fn sizes_are_written_with_three_digits() {
         let written = [0, 999, 1000, 24_449_000, 999_600_000, u64::MAX].map(format_bytes);
-        assert_eq!(
-            written,
-            ["0 B", "999 B", "1.00 kB", "24.4 MB", "1.00 GB", "18.4 EB"]
-        );
+        assert_eq!(written, ["0 B", "999 B", "1.00 kB", "24.4 MB", "1.00 GB", "18.4 EB"]);
     }
 
     #[test]

@@ -77,37 +77,21 @@ pub struct Amount {
 
 impl Amount {
     pub const fn bare(number: f64) -> Self {
-        Self {
-            fixed: number,
-            wavelengths: 0.0,
-            powers: [0.0; 3],
-            origin: Origin::Bare,
-        }
+        Self { fixed: number, wavelengths: 0.0, powers: [0.0; 3], origin: Origin::Bare }
     }
 
     /// `number` of the base unit.
     pub fn of(number: f64, kind: Kind) -> Self {
-        Self {
-            powers: kind.powers(),
-            origin: Origin::Units,
-            ..Self::bare(number)
-        }
+        Self { powers: kind.powers(), origin: Origin::Units, ..Self::bare(number) }
     }
 
     pub fn constant(name: &str) -> Option<Self> {
         match name {
-            "pi" | "π" => Some(Self {
-                origin: Origin::Pi,
-                ..Self::bare(std::f64::consts::PI)
-            }),
-            "c0" => Some(Self {
-                powers: [1.0, 1.0, 0.0],
-                ..Self::of(SPEED_OF_LIGHT, Kind::Number)
-            }),
-            "lambda" | "λ" => Some(Self {
-                wavelengths: 1.0,
-                ..Self::of(0.0, Kind::Length)
-            }),
+            "pi" | "π" => Some(Self { origin: Origin::Pi, ..Self::bare(std::f64::consts::PI) }),
+            "c0" => {
+                Some(Self { powers: [1.0, 1.0, 0.0], ..Self::of(SPEED_OF_LIGHT, Kind::Number) })
+            }
+            "lambda" | "λ" => Some(Self { wavelengths: 1.0, ..Self::of(0.0, Kind::Length) }),
             _ => None,
         }
     }
@@ -124,19 +108,11 @@ impl Amount {
 
     /// The same dimension with another value.
     pub fn with(self, fixed: f64) -> Self {
-        Self {
-            fixed,
-            wavelengths: 0.0,
-            ..self
-        }
+        Self { fixed, wavelengths: 0.0, ..self }
     }
 
     pub fn map(self, linear: impl Fn(f64) -> f64) -> Self {
-        Self {
-            fixed: linear(self.fixed),
-            wavelengths: linear(self.wavelengths),
-            ..self
-        }
+        Self { fixed: linear(self.fixed), wavelengths: linear(self.wavelengths), ..self }
     }
 
     pub fn finite(self) -> Evaluated<Self> {
@@ -150,14 +126,8 @@ impl Amount {
     pub fn number(self, wavelength: Wavelength) -> Evaluated<f64> {
         match wavelength {
             _ if self.wavelengths == 0.0 => Ok(self.fixed),
-            Ok(metres) => Ok(self
-                .with(self.fixed + self.wavelengths * metres)
-                .finite()?
-                .fixed),
-            Err(reason) => Err(Problem {
-                needs_wavelength: true,
-                ..reason.into()
-            }),
+            Ok(metres) => Ok(self.with(self.fixed + self.wavelengths * metres).finite()?.fixed),
+            Err(reason) => Err(Problem { needs_wavelength: true, ..reason.into() }),
         }
     }
 
@@ -181,11 +151,7 @@ impl Amount {
             return Some(self);
         }
         let may_take = self.origin == Origin::Bare || (self.is_bare() && powers[2] == 0.0);
-        may_take.then_some(Self {
-            powers,
-            origin: Origin::Units,
-            ..self
-        })
+        may_take.then_some(Self { powers, origin: Origin::Units, ..self })
     }
 
     /// Both in one dimension, and with one origin.
@@ -223,10 +189,7 @@ impl Amount {
             return Err(format!("`{name}` follows {}, which has its unit", self.noun()).into());
         }
         if let Some(count) = convert(self.fixed, name, WAVELENGTH_UNITS) {
-            return Ok(Self {
-                wavelengths: count,
-                ..Self::of(0.0, Kind::Length)
-            });
+            return Ok(Self { wavelengths: count, ..Self::of(0.0, Kind::Length) });
         }
         let measure = |kind: Kind| Some(Self::of(convert(self.fixed, name, kind.units())?, kind));
         let amount = Kind::ALL.into_iter().find_map(measure);
@@ -235,11 +198,7 @@ impl Amount {
 
     pub fn plus(self, other: Self) -> Evaluated<Self> {
         let [a, b] = self.alike(other)?;
-        Ok(Self {
-            fixed: a.fixed + b.fixed,
-            wavelengths: a.wavelengths + b.wavelengths,
-            ..a
-        })
+        Ok(Self { fixed: a.fixed + b.fixed, wavelengths: a.wavelengths + b.wavelengths, ..a })
     }
 
     pub fn times(self, other: Self, wavelength: Wavelength) -> Evaluated<Self> {
@@ -293,9 +252,5 @@ impl Amount {
 
 /// The whole number that `number` misses only by rounding, as 0.3/0.1 misses 3, or else `number`.
 pub fn nearly_whole(number: f64) -> f64 {
-    if (number - number.round()).abs() <= 1e-13 * number.abs() {
-        number.round()
-    } else {
-        number
-    }
+    if (number - number.round()).abs() <= 1e-13 * number.abs() { number.round() } else { number }
 }

@@ -63,11 +63,7 @@ impl Function {
             Self::Bearing => (count == 2, "two arguments"),
             _ => (count == 1, "one argument"),
         };
-        if fits {
-            Ok(function)
-        } else {
-            Err(format!("`{name}` takes {takes}").into())
-        }
+        if fits { Ok(function) } else { Err(format!("`{name}` takes {takes}").into()) }
     }
 
     /// `arguments` are as many as [`Self::named`] accepted.

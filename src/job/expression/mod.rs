@@ -24,11 +24,7 @@ pub struct Problem {
 
 impl From<String> for Problem {
     fn from(cause: String) -> Self {
-        Self {
-            cause,
-            needs_wavelength: false,
-            parameter: None,
-        }
+        Self { cause, needs_wavelength: false, parameter: None }
     }
 }
 

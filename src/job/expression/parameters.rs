@@ -38,9 +38,7 @@ impl Parameters {
 /// The names that all text in a value would use if it were evaluated.
 pub fn names_in(value: &Value) -> Vec<String> {
     match value {
-        Value::String(text) => names(&parse(text).unwrap_or_default())
-            .map(str::to_owned)
-            .collect(),
+        Value::String(text) => names(&parse(text).unwrap_or_default()).map(str::to_owned).collect(),
         Value::Array(items) => items.iter().flat_map(names_in).collect(),
         Value::Table(table) => table.values().flat_map(names_in).collect(),
         _ => Vec::new(),
@@ -60,9 +58,7 @@ fn definition(name: &str, value: &Value) -> Checked<Vec<Step>> {
         Value::Integer(number) => Ok(vec![Step::Number(*number as f64)]),
         Value::Float(number) => Ok(vec![Step::Number(*number)]),
         Value::String(text) => parse(text).map_err(Fault::new),
-        _ => Err(Fault::new(
-            "expected one number or expression; several values belong in [sweep]",
-        )),
+        _ => Err(Fault::new("expected one number or expression; several values belong in [sweep]")),
     }
 }
 

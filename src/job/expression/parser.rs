@@ -34,11 +34,7 @@ pub fn parse(text: &str) -> Evaluated<Vec<Step>> {
     if text.len() > most {
         return Err(format!("an expression may hold at most {most} bytes").into());
     }
-    let mut parser = Parser {
-        rest: text.trim(),
-        depth: 0,
-        steps: Vec::new(),
-    };
+    let mut parser = Parser { rest: text.trim(), depth: 0, steps: Vec::new() };
     parser.sum()?;
     match parser.rest {
         "" => Ok(parser.steps),
@@ -58,11 +54,7 @@ pub fn names(steps: &[Step]) -> impl Iterator<Item = &str> {
 pub fn leading_name(text: &str) -> &str {
     let is_letter = |c: char| c.is_alphabetic() || c == '_';
     let after = text.trim_start_matches(|c: char| is_letter(c) || c.is_ascii_digit());
-    if text.starts_with(is_letter) {
-        &text[..text.len() - after.len()]
-    } else {
-        ""
-    }
+    if text.starts_with(is_letter) { &text[..text.len() - after.len()] } else { "" }
 }
 
 struct Parser<'a> {
@@ -121,11 +113,7 @@ impl<'a> Parser<'a> {
 
     fn measure(&mut self) -> Evaluated<()> {
         self.signed()?;
-        let word = if self.accept("°") {
-            "°"
-        } else {
-            self.take(leading_name(self.rest).len())
-        };
+        let word = if self.accept("°") { "°" } else { self.take(leading_name(self.rest).len()) };
         if !word.is_empty() {
             self.steps.push(Step::Unit(unit(word)?));
         }
@@ -179,11 +167,7 @@ impl<'a> Parser<'a> {
     }
 
     fn close(&mut self) -> Evaluated<()> {
-        if self.accept(")") {
-            Ok(())
-        } else {
-            Err(self.expected("`)`"))
-        }
+        if self.accept(")") { Ok(()) } else { Err(self.expected("`)`")) }
     }
 
     fn number(&mut self) -> Evaluated<()> {

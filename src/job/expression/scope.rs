@@ -18,11 +18,7 @@ pub struct Scope<'a> {
 impl<'a> Scope<'a> {
     /// A parameter with no value here is an error only if it is used here.
     pub fn new(parameters: &'a Parameters, wavelength: Wavelength) -> Self {
-        let mut scope = Self {
-            parameters,
-            wavelength,
-            values: BTreeMap::new(),
-        };
+        let mut scope = Self { parameters, wavelength, values: BTreeMap::new() };
         for (name, steps) in &parameters.0 {
             let value = scope.run(steps).map_err(|mut problem| {
                 problem.parameter.get_or_insert_with(|| name.clone());

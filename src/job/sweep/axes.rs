@@ -39,10 +39,7 @@ fn flatten(key: &str, values: Value, axes: &mut Vec<Axis>) -> Checked<()> {
         _ if key.is_empty() => return Err(refuse("expected a table of keys and their values")),
         _ if contains("sweep", key) => return Err(refuse("a sweep cannot sweep itself")),
         _ if axes.len() >= limits::SWEPT_KEYS => return Err(refuse(&too_many())),
-        values => axes.push(Axis {
-            key: key.to_owned(),
-            values,
-        }),
+        values => axes.push(Axis { key: key.to_owned(), values }),
     }
     Ok(())
 }

@@ -105,11 +105,7 @@ pub fn parse_cases(text: &str, path: &Path, overrides: &[String]) -> Result<Case
         shared.include(filled);
         cases.push(case);
     }
-    Ok(Cases {
-        filled_in: shared.document(&tree, &axes),
-        is_swept: true,
-        cases,
-    })
+    Ok(Cases { filled_in: shared.document(&tree, &axes), is_swept: true, cases })
 }
 
 /// One swept key, expanded.
@@ -155,11 +151,7 @@ impl Grid {
             };
             check_count(values.len() as f64, limits::CASES, "cases").under(&place)?;
             warnings.extend(warning.map(|cause| Fault::at(&place, cause)));
-            columns.push(Column {
-                key: axis.key.clone(),
-                target,
-                values,
-            });
+            columns.push(Column { key: axis.key.clone(), target, values });
         }
         let count = columns.iter().map(|c| c.values.len() as f64).product();
         let count = check_count(count, limits::CASES, "cases").under("sweep")?;
@@ -172,10 +164,7 @@ impl Grid {
         Ok(Self {
             columns,
             count,
-            names: axes
-                .iter()
-                .flat_map(|axis| names_in(&axis.values))
-                .collect(),
+            names: axes.iter().flat_map(|axis| names_in(&axis.values)).collect(),
             warnings,
         })
     }
@@ -202,9 +191,7 @@ impl Grid {
             let show = |(key, value): &(String, Swept)| clip(&format!("{key} = {value}"));
             let values = values.iter().map(show).collect::<Vec<_>>().join(", ");
             let (error, place) = (source.error(&fault), source.place(&self.columns[0].place()));
-            Error::Input(format!(
-                "{error}\nin case {index} of the sweep at {place}: {values}"
-            ))
+            Error::Input(format!("{error}\nin case {index} of the sweep at {place}: {values}"))
         })?;
         let warnings = self.warnings.iter().map(|fault| source.describe(fault));
         job.warnings.extend(warnings);

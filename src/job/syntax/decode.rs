@@ -24,10 +24,7 @@ pub struct Scopes<'a> {
 
 impl<'a> Scopes<'a> {
     pub fn only(scope: &'a Scope<'a>) -> Self {
-        Self {
-            outermost: scope,
-            under_key: &[],
-        }
+        Self { outermost: scope, under_key: &[] }
     }
 
     fn enter(mut self, key: &str) -> Self {
@@ -84,11 +81,9 @@ impl<'de> de::Deserializer<'de> for Decoder<'de> {
             Value::Float(_) | Value::Datetime(_) => Err(self.mismatch("a finite number")),
             Value::Boolean(flag) => visitor.visit_bool(*flag),
             Value::Array(items) => visitor.visit_seq(Items(items.iter().enumerate(), self.1)),
-            Value::Table(table) => visitor.visit_map(Entries {
-                rest: table.iter(),
-                current: None,
-                scopes: self.1,
-            }),
+            Value::Table(table) => {
+                visitor.visit_map(Entries { rest: table.iter(), current: None, scopes: self.1 })
+            }
         }
     }
 
@@ -210,10 +205,7 @@ impl<'de> de::Deserializer<'de> for Decoder<'de> {
     }
 }
 
-struct Items<'a>(
-    std::iter::Enumerate<std::slice::Iter<'a, Value>>,
-    Scopes<'a>,
-);
+struct Items<'a>(std::iter::Enumerate<std::slice::Iter<'a, Value>>, Scopes<'a>);
 
 impl<'de> de::SeqAccess<'de> for Items<'de> {
     type Error = Fault;
@@ -243,7 +235,6 @@ impl<'de> de::MapAccess<'de> for Entries<'de> {
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Checked<S::Value> {
         let (key, value) = self.current.ok_or_else(|| Fault::new("a key is missing"))?;
-        seed.deserialize(Decoder(value, self.scopes.enter(key)))
-            .under(key)
+        seed.deserialize(Decoder(value, self.scopes.enter(key))).under(key)
     }
 }

@@ -21,10 +21,7 @@ impl Fault {
     }
 
     pub fn at(key: &str, cause: impl Display) -> Self {
-        Self {
-            key: key.to_owned(),
-            cause: cause.to_string(),
-        }
+        Self { key: key.to_owned(), cause: cause.to_string() }
     }
 }
 
@@ -35,10 +32,7 @@ pub trait Under {
 
 impl<T> Under for Checked<T> {
     fn under(self, key: impl Display) -> Self {
-        self.map_err(|fault| Fault {
-            key: join(&key.to_string(), &fault.key),
-            ..fault
-        })
+        self.map_err(|fault| Fault { key: join(&key.to_string(), &fault.key), ..fault })
     }
 }
 
@@ -70,9 +64,7 @@ pub fn nearest<'a>(word: &str, known: &[&'a str]) -> &'a str {
     let word = clip(word).to_lowercase();
     let likeness = |other: &str| strsim::jaro_winkler(&word, &other.to_lowercase());
     let known = known.iter().copied();
-    known
-        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
-        .unwrap_or_default()
+    known.max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or_default()
 }
 
 impl serde::de::Error for Fault {
@@ -96,9 +88,7 @@ impl serde::de::Error for Fault {
     fn unknown_variant(word: &str, known: &'static [&'static str]) -> Self {
         let (nearest, all) = (nearest(word, known), known.join(", "));
         let word = clip(word);
-        Self::new(format!(
-            "unknown value {word:?}; the nearest is `{nearest}` (known: {all})"
-        ))
+        Self::new(format!("unknown value {word:?}; the nearest is `{nearest}` (known: {all})"))
     }
 
     fn unknown_field(key: &str, known: &'static [&'static str]) -> Self {
@@ -107,9 +97,7 @@ impl serde::de::Error for Fault {
             return Self::new("unknown key here; it belongs at the top, above the first table");
         }
         let (nearest, all) = (nearest(key, known), known.join(", "));
-        Self::new(format!(
-            "unknown key; the nearest is `{nearest}` (known here: {all})"
-        ))
+        Self::new(format!("unknown key; the nearest is `{nearest}` (known here: {all})"))
     }
 
     fn missing_field(key: &'static str) -> Self {

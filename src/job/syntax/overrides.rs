@@ -28,10 +28,7 @@ impl Override {
         let key = dotted_key(&key).map_err(|cause| refuse(&cause))?;
         match text.trim() {
             "" => Err(refuse("the value is missing")),
-            text => Ok(Self {
-                key,
-                value: value(text),
-            }),
+            text => Ok(Self { key, value: value(text) }),
         }
     }
 }
@@ -64,12 +61,7 @@ fn value(text: &str) -> Value {
                 depth += i32::from(c == '(') - i32::from(c == ')');
                 c == ',' && depth <= 0
             };
-            Value::Array(
-                items
-                    .split(is_separator)
-                    .map(|item| value(item.trim()))
-                    .collect(),
-            )
+            Value::Array(items.split(is_separator).map(|item| value(item.trim())).collect())
         }
         (Err(_), _) => plain(),
     }
@@ -82,10 +74,7 @@ pub fn indexed(tree: &Value, dotted_key: &str) -> String {
     for segment in dotted_key.split('.') {
         let index = node.and_then(|node| find_item(node.as_array()?, segment));
         (node, key) = match index {
-            Some(index) => (
-                node.and_then(|n| n.get(index)),
-                join(&key, &index.to_string()),
-            ),
+            Some(index) => (node.and_then(|n| n.get(index)), join(&key, &index.to_string())),
             None => (node.and_then(|n| n.get(segment)), join(&key, segment)),
         };
     }

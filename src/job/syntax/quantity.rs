@@ -31,10 +31,8 @@ pub const FREQUENCY_UNITS: &[Unit] = &[
     (&["GHz"], 1.0, 9),
     (&["THz"], 1.0, 12),
 ];
-pub const ANGLE_UNITS: &[Unit] = &[
-    (&["deg", "°"], 1.0, 0),
-    (&["rad"], 180.0 / std::f64::consts::PI, 0),
-];
+pub const ANGLE_UNITS: &[Unit] =
+    &[(&["deg", "°"], 1.0, 0), (&["rad"], 180.0 / std::f64::consts::PI, 0)];
 
 /// `number` of the unit spelled `name`, in the base unit.
 pub fn convert(number: f64, name: &str, units: &[Unit]) -> Option<f64> {
@@ -53,11 +51,7 @@ pub fn unit_names(units: &[Unit]) -> String {
 /// Sine and cosine of degrees, exact at quarter turns so that planes and poles stay on the axes.
 pub fn sin_cos_degrees(degrees: f64) -> (f64, f64) {
     let (sin, cos) = (degrees % 360.0).to_radians().sin_cos();
-    if degrees % 90.0 == 0.0 {
-        (sin.round(), cos.round())
-    } else {
-        (sin, cos)
-    }
+    if degrees % 90.0 == 0.0 { (sin.round(), cos.round()) } else { (sin, cos) }
 }
 
 /// A length as the job gives it.
@@ -75,10 +69,7 @@ impl Length {
         match self {
             Self::Metres(metres) => metres,
             Self::Wavelengths(count) => count * wavelength,
-            Self::Sum {
-                metres,
-                wavelengths,
-            } => metres + wavelengths * wavelength,
+            Self::Sum { metres, wavelengths } => metres + wavelengths * wavelength,
         }
     }
 }
@@ -92,10 +83,7 @@ impl From<LengthTerms> for Length {
         match terms.0 {
             [metres, 0.0] => Self::Metres(metres),
             [0.0, count] => Self::Wavelengths(count),
-            [metres, wavelengths] => Self::Sum {
-                metres,
-                wavelengths,
-            },
+            [metres, wavelengths] => Self::Sum { metres, wavelengths },
         }
     }
 }
@@ -105,10 +93,9 @@ impl Serialize for Length {
         match self {
             Self::Metres(metres) => serializer.serialize_f64(*metres),
             Self::Wavelengths(count) => serializer.serialize_str(&format!("{count:?} lambda")),
-            Self::Sum {
-                metres,
-                wavelengths,
-            } => serializer.serialize_str(&format!("{wavelengths:?} lambda + {metres:?} m")),
+            Self::Sum { metres, wavelengths } => {
+                serializer.serialize_str(&format!("{wavelengths:?} lambda + {metres:?} m"))
+            }
         }
     }
 }

@@ -80,10 +80,7 @@ impl<T: Copy + Into<f64>> Range<T> {
         let scale = start.abs().max(last.abs());
         let value = |index| match index {
             0 => start,
-            _ => decimal(
-                start + (last - start) * index as f64 / intervals as f64,
-                scale,
-            ),
+            _ => decimal(start + (last - start) * index as f64 / intervals as f64, scale),
         };
         let values = (0..intervals).map(value).chain([last]).collect();
         let warning = (last != stop).then(|| format!("the steps miss {stop} and end at {last}"));
@@ -104,10 +101,7 @@ fn count_steps(start: f64, stop: f64, step: f64) -> Checked<(f64, f64)> {
         Ok((whole + 1.0, stop))
     } else {
         let last = start + steps.floor() * step;
-        Ok((
-            steps.floor() + 1.0,
-            decimal(last, start.abs().max(last.abs())),
-        ))
+        Ok((steps.floor() + 1.0, decimal(last, start.abs().max(last.abs()))))
     }
 }
 
@@ -132,14 +126,8 @@ pub fn check_count(count: f64, limit: usize, things: &str) -> Checked<usize> {
     } else if count <= limit as f64 {
         Ok(count as usize)
     } else {
-        let count = if count < 1e15 {
-            format!("{count}")
-        } else {
-            format!("{count:.1e}")
-        };
-        Err(Fault::new(format!(
-            "gives {count} {things}; the limit is {limit}"
-        )))
+        let count = if count < 1e15 { format!("{count}") } else { format!("{count:.1e}") };
+        Err(Fault::new(format!("gives {count} {things}; the limit is {limit}")))
     }
 }
 

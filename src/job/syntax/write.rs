@@ -42,9 +42,7 @@ fn section(header: &str, table: &Map<String, Value>) -> String {
 
 fn assignments(table: &Map<String, Value>) -> Vec<String> {
     let present = table.iter().filter(|(_, value)| !value.is_null());
-    present
-        .map(|(key, value)| format!("{} = {}", quoted_if_needed(key), inline(value)))
-        .collect()
+    present.map(|(key, value)| format!("{} = {}", quoted_if_needed(key), inline(value))).collect()
 }
 
 fn quoted_if_needed(key: &str) -> String {

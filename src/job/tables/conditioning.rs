@@ -29,12 +29,7 @@ pub struct ConditioningTable {
 impl Default for ConditioningTable {
     fn default() -> Self {
         Self {
-            alpha: Form::Table(Range {
-                start: 0.0,
-                stop: 1.0,
-                step: Some(0.1),
-                count: None,
-            }),
+            alpha: Form::Table(Range { start: 0.0, stop: 1.0, step: Some(0.1), count: None }),
             matrices: Form::List(vec![Matrix::Total]),
             spectrum: Spectrum::Auto,
             kappa2: true,

@@ -25,17 +25,15 @@ pub fn wavelengths(tree: &Value, scope: &Scope) -> Checked<[Wavelength; 3]> {
     };
     let scopes = Scopes::only(scope);
     let frequency = decode(frequency, scopes).under("frequency")?;
-    let design = tree
-        .get("design_frequency")
-        .map(|hertz| decode(hertz, scopes));
+    let design = tree.get("design_frequency").map(|hertz| decode(hertz, scopes));
     let mut design = design.transpose().under("design_frequency")?;
     let context = Context::new(&frequency, &mut design)?;
     let solving = match context.frequencies[..] {
         [_] => Ok(context.shortest_wavelength),
-        _ => Err(
-            "here `lambda` changes with the frequency being solved, so it can only be scaled \
-                  and added to a length",
-        ),
+        _ => {
+            Err("here `lambda` changes with the frequency being solved, so it can only be scaled \
+                  and added to a length")
+        }
     };
     let design = context.design_wavelength.ok_or(NO_DESIGN);
     Ok([design, Ok(context.shortest_wavelength), solving])

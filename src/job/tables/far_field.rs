@@ -91,12 +91,7 @@ impl BistaticTable {
         let from = degrees(self.from).under("from")?;
         let phi = self.phi.get_or_insert(Form::Single(self.from[1]));
         let (theta, phi) = grid(&self.theta, phi, "bistatic", context)?;
-        Ok(Bistatic {
-            from,
-            theta,
-            phi,
-            polarizations: polarizations(&self.polarization)?,
-        })
+        Ok(Bistatic { from, theta, phi, polarizations: polarizations(&self.polarization)? })
     }
 }
 
@@ -116,11 +111,7 @@ pub fn grid(
 
 fn unzip(directions: &[[Angle; 2]]) -> Checked<(Vec<f64>, Vec<f64>)> {
     check_count(directions.len() as f64, limits::ANGLES, "directions")?;
-    let pair = |(index, &angles)| {
-        degrees(angles)
-            .map(|[theta, phi]| (theta, phi))
-            .under(index)
-    };
+    let pair = |(index, &angles)| degrees(angles).map(|[theta, phi]| (theta, phi)).under(index);
     directions.iter().enumerate().map(pair).collect()
 }
 
@@ -128,9 +119,6 @@ pub fn polarizations(given: &OneOrMore<Polarization>) -> Checked<Vec<Polarizatio
     match given.as_slice() {
         [one] => Ok(vec![*one]),
         [first, second] if first != second => Ok(vec![*first, *second]),
-        _ => Err(Fault::at(
-            "polarization",
-            "expected \"theta\", \"phi\", or both once each",
-        )),
+        _ => Err(Fault::at("polarization", "expected \"theta\", \"phi\", or both once each")),
     }
 }

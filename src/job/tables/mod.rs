@@ -111,11 +111,7 @@ impl JobFile {
             currents,
             conditioning,
             filled_in: String::new(),
-            warnings: context
-                .warnings
-                .iter()
-                .map(|w| source.describe(w))
-                .collect(),
+            warnings: context.warnings.iter().map(|w| source.describe(w)).collect(),
             source,
         })
     }

@@ -225,9 +225,7 @@ impl PartTable {
             None => Err(Fault::new(format!("shape `{name}` needs `{key}`"))),
         };
         Ok(match name {
-            ShapeName::Sphere => Shape::Sphere {
-                radius: required("radius", self.radius)?,
-            },
+            ShapeName::Sphere => Shape::Sphere { radius: required("radius", self.radius)? },
             ShapeName::Cylinder => Shape::Cylinder {
                 radius: required("radius", self.radius)?,
                 height: required("height", self.height)?,
@@ -241,9 +239,9 @@ impl PartTable {
                     cells: self.cells,
                 }
             }
-            ShapeName::Box => Shape::Box {
-                size: self.sides("a box needs `size = [x, y, z]`", context)?,
-            },
+            ShapeName::Box => {
+                Shape::Box { size: self.sides("a box needs `size = [x, y, z]`", context)? }
+            }
             ShapeName::Almond => Shape::Almond {
                 length: required("length", Some(*self.length.get_or_insert(ALMOND_LENGTH)))?,
             },

@@ -47,11 +47,7 @@ pub fn shifts(repeat: &OneOrMore<Repeat>, context: &Context) -> Checked<Vec<Vec3
             Form::List(_) => axis.step(context).under(index)?,
             _ => axis.step(context)?,
         };
-        check_count(
-            shifts.len() as f64 * axis.count as f64,
-            limits::PARTS,
-            "parts",
-        )?;
+        check_count(shifts.len() as f64 * axis.count as f64, limits::PARTS, "parts")?;
         if axis.count > 1 {
             let row = |start: Vec3| (0..axis.count).map(move |copy| start + step * copy as f64);
             shifts = shifts.into_iter().flat_map(row).collect();

@@ -148,10 +148,6 @@ impl SolverTable {
             Form::Table(table) => [table.far, table.near, table.singular],
         };
         let [far, near, singular] = rules.map(|rule| rule.0.map(|points| points.0));
-        Quadrature {
-            far,
-            near,
-            singular,
-        }
+        Quadrature { far, near, singular }
     }
 }

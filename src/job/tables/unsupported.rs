@@ -6,30 +6,8 @@ use crate::job::syntax::fault::{Checked, Fault, Under};
 
 /// Each table, and its keys. The top level is `""`.
 pub const KEYS: &[(&str, &[&str])] = &[
-    (
-        "",
-        &[
-            "wire",
-            "medium",
-            "ground",
-            "port",
-            "load",
-            "dipole",
-            "pattern",
-            "reconstruct",
-        ],
-    ),
-    (
-        "part",
-        &[
-            "conductivity",
-            "surface_impedance",
-            "coating",
-            "group",
-            "fill",
-            "metal",
-        ],
-    ),
+    ("", &["wire", "medium", "ground", "port", "load", "dipole", "pattern", "reconstruct"]),
+    ("part", &["conductivity", "surface_impedance", "coating", "group", "fill", "metal"]),
     ("solver", &["wire_basis", "wire_testing"]),
 ];
 pub const SHAPES: &[&str] = &["disc", "cone", "tube", "board"];
@@ -55,10 +33,9 @@ fn refuse_in(table: &Value, keys: &[&str]) -> Checked<()> {
         return Err(Fault::at(key, "not supported in this version"));
     }
     match table.get("shape").and_then(Value::as_str) {
-        Some(shape) if SHAPES.contains(&shape) => Err(Fault::at(
-            "shape",
-            format!("`{shape}` is not supported in this version"),
-        )),
+        Some(shape) if SHAPES.contains(&shape) => {
+            Err(Fault::at("shape", format!("`{shape}` is not supported in this version")))
+        }
         _ => Ok(()),
     }
 }

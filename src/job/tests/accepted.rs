@@ -6,11 +6,8 @@ use crate::math::{SPEED_OF_LIGHT, Vec3};
 fn a_short_job_gets_its_defaults() {
     let job = job(SPHERE, &[]).unwrap();
     assert_eq!(job.frequencies, [SPEED_OF_LIGHT]);
-    let sphere = Geometry::Shape {
-        shape: Shape::Sphere { radius: 1.0 },
-        edge: 0.1,
-        edge_is_default: true,
-    };
+    let sphere =
+        Geometry::Shape { shape: Shape::Sphere { radius: 1.0 }, edge: 0.1, edge_is_default: true };
     assert_eq!(job.parts[0].geometry, sphere);
     assert_eq!(job.solver.quadrature, Quadrature::default());
     let monostatic = job.monostatic.as_ref().unwrap();
@@ -163,10 +160,7 @@ fn unnamed_parts_get_distinct_names() {
 #[test]
 fn likely_slips_are_warned_of() {
     for (overrides, warning) in [
-        (
-            &["frequency=3.5"][..],
-            "--set frequency=3.5: frequency: 3.5",
-        ),
+        (&["frequency=3.5"][..], "--set frequency=3.5: frequency: 3.5"),
         (&["frequency=[1e9, 1e9]"], "more than once"),
         (&["solver.alpha=0.2", "solver.equation=efie"], "no effect"),
     ] {

@@ -132,10 +132,7 @@ fn huge_requests_are_refused_before_they_are_expanded() {
         field.1.plane.count=[1e5, 1e5] => the limit
         part.1.repeat.1.count=1e5 => the limit",
     );
-    let overrides = [
-        "monostatic.theta={start=0, stop=1, count=1e5}",
-        "monostatic.phi.step=0.1",
-    ];
+    let overrides = ["monostatic.theta={start=0, stop=1, count=1e5}", "monostatic.phi.step=0.1"];
     assert!(refusal(SPHERE, &overrides).contains("directions; the limit"));
     assert!(refusal(&format!("a = {}", "[".repeat(100_000)), &[]).contains("not valid TOML"));
     assert!(refusal(&format!("{}a = 1", "a.".repeat(100_000)), &[]).len() < 500);

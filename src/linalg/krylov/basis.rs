@@ -48,10 +48,7 @@ pub struct Basis {
 
 impl Basis {
     pub fn new(rows: usize) -> Self {
-        Self {
-            rows,
-            vectors: Vec::new(),
-        }
+        Self { rows, vectors: Vec::new() }
     }
 
     /// Appends scale·w.
@@ -125,19 +122,12 @@ struct Block<'a> {
 impl<'a> Block<'a> {
     fn read(basis: &'a Basis, index: usize, rows: &[C64]) -> Self {
         let groups = rows.chunks(LANES).map(|rows| Group::read(rows, |x| x));
-        Self {
-            basis,
-            first_group: index * BLOCK_GROUPS,
-            groups: groups.collect(),
-        }
+        Self { basis, first_group: index * BLOCK_GROUPS, groups: groups.collect() }
     }
 
     fn project(&self) -> Vec<C64> {
         let project = |vector: &Vec<Group<f32>>| {
-            let lanes = run(LaneProducts {
-                v: &vector[self.first_group..],
-                w: &self.groups,
-            });
+            let lanes = run(LaneProducts { v: &vector[self.first_group..], w: &self.groups });
             C64::new(lanes.re.iter().sum(), lanes.im.iter().sum())
         };
         self.basis.vectors.iter().map(project).collect()
@@ -146,11 +136,7 @@ impl<'a> Block<'a> {
     /// Subtracts V·weights and writes the result to `rows`.
     fn subtract(&mut self, weights: &[C64], rows: &mut [C64]) {
         for (vector, &weight) in self.basis.vectors.iter().zip(weights) {
-            run(SubtractMultiple {
-                w: &mut self.groups,
-                weight,
-                v: &vector[self.first_group..],
-            });
+            run(SubtractMultiple { w: &mut self.groups, weight, v: &vector[self.first_group..] });
         }
         for (group, rows) in self.groups.iter().zip(rows.chunks_mut(LANES)) {
             group.write(rows);
@@ -160,10 +146,7 @@ impl<'a> Block<'a> {
 
 #[inline(always)]
 fn widen(group: &Group<f32>) -> Group<f64> {
-    Group {
-        re: from_fn(|lane| group.re[lane].into()),
-        im: from_fn(|lane| group.im[lane].into()),
-    }
+    Group { re: from_fn(|lane| group.re[lane].into()), im: from_fn(|lane| group.im[lane].into()) }
 }
 
 /// Σ conj(v)·w, one partial sum for each lane.

@@ -75,10 +75,7 @@ impl Recurrence for Cgs {
         let alpha = self.alpha;
         combine(&mut self.solution, &self.stride, |x, d| x + alpha * d);
         combine(&mut self.residual, product, |r, w| r - alpha * w);
-        vec![
-            dot(&self.residual, &self.residual),
-            dot(&self.shadow, &self.residual),
-        ]
+        vec![dot(&self.residual, &self.residual), dot(&self.shadow, &self.residual)]
     }
 
     fn conclude(&mut self, _product: &mut [C64], judged: &[C64]) -> bool {

@@ -24,11 +24,7 @@ impl Recurrence for Gmres {
     fn start(residual: Vec<C64>) -> Self {
         let mut basis = Basis::new(residual.len());
         basis.push(&residual, 1.0);
-        Self {
-            basis,
-            least_squares: LeastSquares::new(),
-            column: Vec::new(),
-        }
+        Self { basis, least_squares: LeastSquares::new(), column: Vec::new() }
     }
 
     fn direction(&self, out: &mut [C64]) {

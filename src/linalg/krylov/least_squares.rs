@@ -10,10 +10,7 @@ struct Rotation {
 
 impl Rotation {
     fn apply(&self, upper: C64, lower: C64) -> (C64, C64) {
-        (
-            self.cosine.conj() * upper + self.sine * lower,
-            self.cosine * lower - self.sine * upper,
-        )
+        (self.cosine.conj() * upper + self.sine * lower, self.cosine * lower - self.sine * upper)
     }
 }
 
@@ -48,10 +45,7 @@ impl LeastSquares {
         let diagonal = column[last].norm().hypot(below);
         let independent = diagonal > f64::from(f32::EPSILON) * length;
         if independent {
-            let rotation = Rotation {
-                cosine: column[last] / diagonal,
-                sine: below / diagonal,
-            };
+            let rotation = Rotation { cosine: column[last] / diagonal, sine: below / diagonal };
             let (matched, unmatched) = rotation.apply(self.unmatched, C64::ZERO);
             column[last] = diagonal.into();
             self.triangle.push(column);

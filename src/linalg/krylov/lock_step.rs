@@ -60,9 +60,8 @@ impl<'a> LockStep<'a> {
         let rows = right_sides.len() / columns;
         let mut rows_on_all_ranks = [rows as f64];
         sum(&mut rows_on_all_ranks);
-        let sides: Vec<_> = (0..columns)
-            .map(|column| &right_sides[column * rows..][..rows])
-            .collect();
+        let sides: Vec<_> =
+            (0..columns).map(|column| &right_sides[column * rows..][..rows]).collect();
         let columns = sides.iter().zip(norms_of_any_size(&sides, sum));
         Self {
             matrix,
@@ -197,21 +196,14 @@ fn sum_lists(lists: &mut [Vec<C64>], sum: SumOverRanks) {
 
 /// 2-norms over all ranks, scaled by the 1-norms so that no square overflows or vanishes.
 fn norms_of_any_size(vectors: &[&[C64]], sum: SumOverRanks) -> Vec<f64> {
-    let mut sizes: Vec<f64> = (vectors.iter())
-        .map(|vector| vector.iter().map(C64::l1_norm).sum())
-        .collect();
+    let mut sizes: Vec<f64> =
+        (vectors.iter()).map(|vector| vector.iter().map(C64::l1_norm).sum()).collect();
     sum(&mut sizes);
     let mut squares: Vec<f64> = (vectors.iter().zip(&sizes))
         .map(|(vector, size)| vector.iter().map(|x| (x / size).norm_sqr()).sum())
         .collect();
     sum(&mut squares);
     (sizes.into_iter().zip(squares))
-        .map(|(size, square)| {
-            if size == 0.0 {
-                0.0
-            } else {
-                size * square.sqrt()
-            }
-        })
+        .map(|(size, square)| if size == 0.0 { 0.0 } else { size * square.sqrt() })
         .collect()
 }

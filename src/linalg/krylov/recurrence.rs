@@ -43,12 +43,7 @@ impl BestIterate {
     const DIVERGED: f64 = 1e14;
 
     pub fn new(rows: usize) -> Self {
-        Self {
-            solution: vec![C64::ZERO; rows],
-            residual: 1.0,
-            offers: 0,
-            found_at: 0,
-        }
+        Self { solution: vec![C64::ZERO; rows], residual: 1.0, offers: 0, found_at: 0 }
     }
 
     /// Keeps `solution` if it is the best so far. False once the method stagnates or diverges.

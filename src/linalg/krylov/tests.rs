@@ -30,17 +30,13 @@ fn random(count: usize, mut seed: u64) -> Vec<C64> {
 fn disc_matrix(size: usize, radius: f64, seed: u64) -> Mat<C64> {
     let entries = random(size * size, seed);
     let scale = radius * (1.5 / size as f64).sqrt();
-    Mat::from_fn(size, size, |i, j| {
-        entries[i * size + j] * scale + f64::from(i == j)
-    })
+    Mat::from_fn(size, size, |i, j| entries[i * size + j] * scale + f64::from(i == j))
 }
 
 fn multiply(matrix: &Mat<C64>, x: &[C64]) -> Vec<C64> {
     let size = matrix.nrows();
     let row_times = |x: &[C64], i| (0..size).map(|j| matrix[(i, j)] * x[j]).sum();
-    (x.chunks(size))
-        .flat_map(|x| (0..size).map(move |i| row_times(x, i)))
-        .collect()
+    (x.chunks(size)).flat_map(|x| (0..size).map(move |i| row_times(x, i))).collect()
 }
 
 fn dense(matrix: &Mat<C64>) -> impl Operator {
@@ -48,21 +44,12 @@ fn dense(matrix: &Mat<C64>) -> impl Operator {
 }
 
 fn distance(x: &[C64], reference: &[C64]) -> f64 {
-    let error: f64 = x
-        .iter()
-        .zip(reference)
-        .map(|(a, b)| (a - b).norm_sqr())
-        .sum();
+    let error: f64 = x.iter().zip(reference).map(|(a, b)| (a - b).norm_sqr()).sum();
     (error / reference.iter().map(C64::norm_sqr).sum::<f64>()).sqrt()
 }
 
 fn settings(method: KrylovMethod, tolerance: f64) -> KrylovSettings {
-    KrylovSettings {
-        method,
-        tolerance,
-        max_iterations: usize::MAX,
-        restart: usize::MAX,
-    }
+    KrylovSettings { method, tolerance, max_iterations: usize::MAX, restart: usize::MAX }
 }
 
 fn solve_alone(
@@ -71,23 +58,13 @@ fn solve_alone(
     columns: usize,
     settings: KrylovSettings,
 ) -> (Vec<C64>, Vec<Convergence>) {
-    solve(
-        &mut matrix,
-        None,
-        &|_| (),
-        b,
-        columns,
-        &settings,
-        &mut |_, _| (),
-    )
+    solve(&mut matrix, None, &|_| (), b, columns, &settings, &mut |_, _| ())
 }
 
 #[test]
 fn every_method_matches_lu_beyond_single_precision() {
     let (matrix, b) = (disc_matrix(90, 0.8, 1), random(90, 2));
-    let exact = matrix
-        .partial_piv_lu()
-        .solve(Mat::from_fn(90, 1, |i, _| b[i]));
+    let exact = matrix.partial_piv_lu().solve(Mat::from_fn(90, 1, |i, _| b[i]));
     for method in METHODS {
         let (x, outcome) = solve_alone(dense(&matrix), &b, 1, settings(method, 1e-12));
         assert!(outcome[0].converged, "{method:?} {outcome:?}");
@@ -116,10 +93,7 @@ fn gmres_keeps_its_basis_orthogonal_when_ill_conditioned() {
     let diagonal = |i: usize| C64::from(1e-4f64.powf(i as f64 / 79.0));
     let matrix = Mat::from_fn(80, 80, |i, j| diagonal(i) * f64::from(i == j));
     let (_, outcome) = solve_alone(dense(&matrix), &random(80, 5), 1, settings(Gmres, 1e-3));
-    assert!(
-        outcome[0].converged && outcome[0].products <= 81,
-        "{outcome:?}"
-    );
+    assert!(outcome[0].converged && outcome[0].products <= 81, "{outcome:?}");
 }
 
 #[test]
@@ -141,18 +115,13 @@ fn a_preconditioner_removes_bad_scaling() {
         );
         assert!(outcome[0].products < 18, "{method:?} {outcome:?}");
         assert!(distance(&multiply(&matrix, &x), &b) <= 1e-5);
-        assert_eq!(
-            reports.last(),
-            Some(&(outcome[0].products, outcome[0].residual))
-        );
+        assert_eq!(reports.last(), Some(&(outcome[0].products, outcome[0].residual)));
     }
 }
 
 #[test]
 fn finished_columns_leave_the_block() {
-    let matrix = Mat::from_fn(30, 30, |i, j| {
-        C64::new(1.0, i as f64 / 9.0) * f64::from(i == j)
-    });
+    let matrix = Mat::from_fn(30, 30, |i, j| C64::new(1.0, i as f64 / 9.0) * f64::from(i == j));
     let mut b = [vec![C64::ZERO; 60], random(60, 8)].concat();
     b[30] = C64::I;
     b[100] = f64::NAN.into();
@@ -166,10 +135,7 @@ fn finished_columns_leave_the_block() {
         let [zero, eigenvector, general, invalid] = outcome[..] else {
             panic!("one outcome for each column");
         };
-        assert_eq!(
-            (zero.products, zero.residual, zero.converged),
-            (0, 0.0, true)
-        );
+        assert_eq!((zero.products, zero.residual, zero.converged), (0, 0.0, true));
         assert!(eigenvector.converged && eigenvector.products <= 3 && general.converged);
         assert!(!invalid.converged && invalid.residual.is_nan());
         assert_eq!(applied, eigenvector.products + general.products);
@@ -220,10 +186,7 @@ fn hopeless_systems_end_with_an_honest_residual() {
 #[test]
 fn a_product_that_is_not_finite_keeps_the_progress_before_it() {
     let (matrix, b) = (disc_matrix(40, 0.5, 12), random(40, 13));
-    for (method, poison) in METHODS
-        .into_iter()
-        .flat_map(|m| [(m, f64::NAN), (m, f64::INFINITY)])
-    {
+    for (method, poison) in METHODS.into_iter().flat_map(|m| [(m, f64::NAN), (m, f64::INFINITY)]) {
         let mut calls = 0;
         let failing = Mock(|x, y, _| {
             calls += 1;
@@ -282,10 +245,7 @@ fn ranks_agree_even_when_one_owns_no_rows() {
         let own_part = |all: &[C64]| (0..all.len()).filter(is_own).map(|i| all[i]).collect();
         let gather = |x: &[C64], columns: usize| {
             let mut all = vec![C64::ZERO; 50 * columns];
-            (0..all.len())
-                .filter(is_own)
-                .zip(x)
-                .for_each(|(i, x)| all[i] = *x);
+            (0..all.len()).filter(is_own).zip(x).for_each(|(i, x)| all[i] = *x);
             sum(bytemuck::cast_slice_mut(&mut all));
             all
         };
@@ -294,15 +254,7 @@ fn ranks_agree_even_when_one_owns_no_rows() {
             y.copy_from_slice(&own_part(&multiply(&matrix, &gather(x, columns))));
         });
         let settings = settings(method, 1e-9);
-        let (x, outcome) = solve(
-            &mut operator,
-            None,
-            &sum,
-            &own_b,
-            2,
-            &settings,
-            &mut |_, _| (),
-        );
+        let (x, outcome) = solve(&mut operator, None, &sum, &own_b, 2, &settings, &mut |_, _| ());
         (gather(&x, 2), outcome)
     };
     for method in METHODS {

@@ -11,27 +11,18 @@ pub struct Bounds {
 }
 
 impl Bounds {
-    pub const EMPTY: Self = Self {
-        low: Vec3::INFINITY,
-        high: Vec3::NEG_INFINITY,
-    };
+    pub const EMPTY: Self = Self { low: Vec3::INFINITY, high: Vec3::NEG_INFINITY };
 
     pub fn around(points: &[Vec3]) -> Self {
         (points.iter()).fold(Self::EMPTY, |all, &p| all.union(Self { low: p, high: p }))
     }
 
     pub fn union(self, other: Self) -> Self {
-        Self {
-            low: self.low.min(other.low),
-            high: self.high.max(other.high),
-        }
+        Self { low: self.low.min(other.low), high: self.high.max(other.high) }
     }
 
     pub fn padded(self, margin: f64) -> Self {
-        Self {
-            low: self.low - margin,
-            high: self.high + margin,
-        }
+        Self { low: self.low - margin, high: self.high + margin }
     }
 
     fn meets(&self, other: &Self) -> bool {

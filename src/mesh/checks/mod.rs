@@ -27,11 +27,8 @@ pub fn warnings(mesh: &Mesh, bodies: &Bodies, part_names: &[&str]) -> Vec<String
     let free_edges = seams::free_edges(mesh);
     let cracks = seams::cracks(mesh, &free_edges);
     // A crack would be reported again as a hole.
-    let holes = if cracks.is_empty() {
-        seams::small_holes(bodies, &free_edges)
-    } else {
-        Vec::new()
-    };
+    let holes =
+        if cracks.is_empty() { seams::small_holes(bodies, &free_edges) } else { Vec::new() };
     [
         (
             cuts,
@@ -79,9 +76,7 @@ pub fn warnings(mesh: &Mesh, bodies: &Bodies, part_names: &[&str]) -> Vec<String
             others => format!(" (and {others} more)"),
         };
         let place = soup::describe_point(first.place);
-        Some(format!(
-            "{parts}: {defect}, near {place}{more}. {consequence}"
-        ))
+        Some(format!("{parts}: {defect}, near {place}{more}. {consequence}"))
     })
     .collect()
 }

@@ -28,11 +28,7 @@ impl Rim {
         let triangle = side.triangle as usize;
         let corners = mesh.corners(triangle);
         let [apex, a, b] = [0, 1, 2].map(|step| corners[(side.corner as usize + step) % 3]);
-        Self {
-            triangle,
-            ends: [a, b],
-            altitude: (apex - a).reject_from(b - a),
-        }
+        Self { triangle, ends: [a, b], altitude: (apex - a).reject_from(b - a) }
     }
 
     fn middle(&self) -> Vec3 {
@@ -44,10 +40,7 @@ impl Rim {
     }
 
     fn finding(&self, other_triangle: usize) -> Finding {
-        Finding {
-            place: self.middle(),
-            triangles: [self.triangle, other_triangle],
-        }
+        Finding { place: self.middle(), triangles: [self.triangle, other_triangle] }
     }
 
     fn contact_distance(&self) -> f64 {
@@ -99,9 +92,7 @@ pub fn cracks(mesh: &Mesh, free_edges: &[Rim]) -> Vec<Finding> {
             }
         });
     }
-    (free_edges.iter().zip(opposite))
-        .filter_map(|(rim, other)| Some(rim.finding(other?)))
-        .collect()
+    (free_edges.iter().zip(opposite)).filter_map(|(rim, other)| Some(rim.finding(other?))).collect()
 }
 
 /// Bodies that lack a single triangle, or whose free edges are short beside their area.

@@ -36,20 +36,8 @@ impl Cell {
                 &[2, 3, 7, 6],
                 &[3, 0, 4, 7],
             ],
-            Cell::Prism => &[
-                &[0, 2, 1],
-                &[3, 4, 5],
-                &[0, 1, 4, 3],
-                &[1, 2, 5, 4],
-                &[2, 0, 3, 5],
-            ],
-            Cell::Pyramid => &[
-                &[0, 3, 2, 1],
-                &[0, 1, 4],
-                &[1, 2, 4],
-                &[2, 3, 4],
-                &[3, 0, 4],
-            ],
+            Cell::Prism => &[&[0, 2, 1], &[3, 4, 5], &[0, 1, 4, 3], &[1, 2, 5, 4], &[2, 0, 3, 5]],
+            Cell::Pyramid => &[&[0, 3, 2, 1], &[0, 1, 4], &[1, 2, 4], &[2, 3, 4], &[3, 0, 4]],
         }
     }
 }
@@ -79,11 +67,7 @@ impl Cells {
 
     /// The surface elements or, if there are none, the skin of the volume elements.
     pub fn into_soup(self, vertices: Vec<Vec3>) -> Soup {
-        let faces = if self.surface.is_empty() {
-            skin(self.volumes)
-        } else {
-            self.surface
-        };
+        let faces = if self.surface.is_empty() { skin(self.volumes) } else { self.surface };
         let mut triangles = Vec::with_capacity(faces.len());
         for face @ [a, b, c, d] in faces {
             if d == NO_CORNER {
@@ -92,10 +76,7 @@ impl Cells {
                 triangles.extend(split_quadrilateral(&vertices, face));
             }
         }
-        Soup {
-            vertices,
-            triangles,
-        }
+        Soup { vertices, triangles }
     }
 }
 
@@ -104,9 +85,8 @@ fn skin(mut volumes: Vec<([u32; 8], Cell)>) -> Vec<Face> {
     // Gmsh 2.2 lists an element once for each physical group that it is in.
     volumes.sort_by_key(|&(nodes, _)| nodes);
     volumes.dedup_by_key(|&mut (nodes, _)| nodes);
-    let mut faces: Vec<Face> = (volumes.iter())
-        .flat_map(|(nodes, cell)| cell.faces_of(nodes))
-        .collect();
+    let mut faces: Vec<Face> =
+        (volumes.iter()).flat_map(|(nodes, cell)| cell.faces_of(nodes)).collect();
     let corner_set = |face: &Face| {
         let mut sorted = *face;
         sorted.sort_unstable();

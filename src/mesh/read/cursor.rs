@@ -14,12 +14,7 @@ pub struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
-        Self {
-            bytes,
-            position: 0,
-            mark: 0,
-            seen_binary: false,
-        }
+        Self { bytes, position: 0, mark: 0, seen_binary: false }
     }
 
     pub fn rest(&self) -> &'a [u8] {
@@ -31,12 +26,7 @@ impl<'a> Cursor<'a> {
         if self.seen_binary {
             return Err(format!("byte {}: {cause}", self.mark));
         }
-        let count = |end: u8| {
-            self.bytes[..self.mark]
-                .iter()
-                .filter(|&&b| b == end)
-                .count()
-        };
+        let count = |end: u8| self.bytes[..self.mark].iter().filter(|&&b| b == end).count();
         let line = 1 + count(b'\n').max(count(b'\r'));
         Err(format!("line {line}: {cause}"))
     }
@@ -68,8 +58,7 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn word(&mut self, expected: &str) -> Parsed<&'a [u8]> {
-        self.next_word()
-            .map_or_else(|| self.cut_short(expected), Ok)
+        self.next_word().map_or_else(|| self.cut_short(expected), Ok)
     }
 
     /// Reads this word, in either case.

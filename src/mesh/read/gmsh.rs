@@ -19,9 +19,7 @@ pub fn parse(bytes: &[u8]) -> Parsed<Soup> {
     };
     while let Some(section) = reader.cursor.next_word() {
         let Some(name) = section.strip_prefix(b"$") else {
-            return reader
-                .cursor
-                .unexpected("a section such as $Nodes", section);
+            return reader.cursor.unexpected("a section such as $Nodes", section);
         };
         reader.cursor.skip_line();
         match (name, reader.version) {
@@ -142,15 +140,9 @@ impl Reader<'_> {
                 self.size("an element's tag")?;
             }
             let kind = self.element_type()?;
-            let run = if is_binary {
-                self.size("a number of elements")?
-            } else {
-                1
-            };
+            let run = if is_binary { self.size("a number of elements")? } else { 1 };
             if run > remaining {
-                return self
-                    .cursor
-                    .fail("there are more elements than the section counts");
+                return self.cursor.fail("there are more elements than the section counts");
             }
             let labels = self.size("an element's number of tags")?;
             for _ in 0..run {
@@ -212,23 +204,17 @@ impl Reader<'_> {
         let clash = (self.tags.windows(2))
             .find(|pair| pair[0].0 == pair[1].0 && position(pair[0].1) != position(pair[1].1));
         match clash {
-            Some(pair) => self.cursor.fail(format!(
-                "the section that ends here puts node {} in two places",
-                pair[0].0
-            )),
+            Some(pair) => self
+                .cursor
+                .fail(format!("the section that ends here puts node {} in two places", pair[0].0)),
             None => Ok(()),
         }
     }
 
     fn element_type(&mut self) -> Parsed<(Cell, usize)> {
         let code = self.int("an element type")?;
-        element_kind(code).map_or_else(
-            || {
-                self.cursor
-                    .fail(format!("element type {code} is not supported"))
-            },
-            Ok,
-        )
+        element_kind(code)
+            .map_or_else(|| self.cursor.fail(format!("element type {code} is not supported")), Ok)
     }
 
     fn element(&mut self, (cell, node_count): (Cell, usize)) -> Parsed<()> {

@@ -8,13 +8,9 @@ const FACES: [[usize; 3]; 4] = [[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 3]];
 
 fn text_stl() -> String {
     let facets = FACES.map(|face| {
-        let corners = face
-            .map(|v| CORNERS[v])
-            .map(|[x, y, z]| format!("vertex {x:e} {y:e} {z:e}\n"));
-        format!(
-            "facet normal 0 0 0\nouter loop\n{}endloop\nendfacet\n",
-            corners.concat()
-        )
+        let corners =
+            face.map(|v| CORNERS[v]).map(|[x, y, z]| format!("vertex {x:e} {y:e} {z:e}\n"));
+        format!("facet normal 0 0 0\nouter loop\n{}endloop\nendfacet\n", corners.concat())
     });
     format!("solid a name\n{}endsolid a name\n", facets.concat())
 }
@@ -24,11 +20,7 @@ fn binary_stl() -> Vec<u8> {
     bytes.extend(4u32.to_le_bytes());
     for face in FACES {
         bytes.extend([f32::NAN; 3].map(f32::to_le_bytes).as_flattened());
-        bytes.extend(
-            face.iter()
-                .flat_map(|&v| CORNERS[v])
-                .flat_map(|x| (x as f32).to_le_bytes()),
-        );
+        bytes.extend(face.iter().flat_map(|&v| CORNERS[v]).flat_map(|x| (x as f32).to_le_bytes()));
         bytes.extend([0, 0]);
     }
     bytes
@@ -43,11 +35,7 @@ struct Msh {
 
 impl Msh {
     fn new(version: &str, size_bytes: Option<usize>, big_endian: bool) -> Self {
-        let mut msh = Msh {
-            bytes: Vec::new(),
-            size_bytes,
-            big_endian,
-        };
+        let mut msh = Msh { bytes: Vec::new(), size_bytes, big_endian };
         let data_size = size_bytes.filter(|_| version == "4.1").unwrap_or(8);
         let binary = u8::from(size_bytes.is_some());
         msh.text(&format!("$MeshFormat\n{version} {binary} {data_size}\n"));
@@ -74,24 +62,18 @@ impl Msh {
     }
 
     fn ints(&mut self, values: &[i32]) -> &mut Self {
-        values
-            .iter()
-            .for_each(|v| self.number(v.to_string(), &v.to_le_bytes()));
+        values.iter().for_each(|v| self.number(v.to_string(), &v.to_le_bytes()));
         self
     }
 
     fn sizes(&mut self, values: &[u64]) -> &mut Self {
         let width = self.size_bytes.unwrap_or(8);
-        values
-            .iter()
-            .for_each(|v| self.number(v.to_string(), &v.to_le_bytes()[..width]));
+        values.iter().for_each(|v| self.number(v.to_string(), &v.to_le_bytes()[..width]));
         self
     }
 
     fn reals(&mut self, values: &[f64]) -> &mut Self {
-        values
-            .iter()
-            .for_each(|v| self.number(v.to_string(), &v.to_le_bytes()));
+        values.iter().for_each(|v| self.number(v.to_string(), &v.to_le_bytes()));
         self
     }
 }
@@ -116,20 +98,13 @@ fn gmsh_2(binary: bool, big_endian: bool) -> Vec<u8> {
 /// Second-order triangles on parametric nodes.
 fn gmsh_4(size_bytes: Option<usize>, big_endian: bool) -> Vec<u8> {
     let mut msh = Msh::new("4.1", size_bytes, big_endian);
-    msh.sizes(&[1, 5, 1, 5])
-        .ints(&[2, 1, 1])
-        .sizes(&[5, 1, 2, 3, 4, 5]);
+    msh.sizes(&[1, 5, 1, 5]).ints(&[2, 1, 1]).sizes(&[5, 1, 2, 3, 4, 5]);
     for corner in CORNERS.iter().chain(&[[9.0; 3]]) {
         msh.reals(corner).reals(&[0.5, 0.5]);
     }
-    msh.text("\n$EndNodes\n$Elements\n")
-        .sizes(&[1, 4, 1, 4])
-        .ints(&[2, 1, 9])
-        .sizes(&[4]);
+    msh.text("\n$EndNodes\n$Elements\n").sizes(&[1, 4, 1, 4]).ints(&[2, 1, 9]).sizes(&[4]);
     for (tag, face) in (1..).zip(FACES) {
-        msh.sizes(&[tag])
-            .sizes(&face.map(|v| v as u64 + 1))
-            .sizes(&[5; 3]);
+        msh.sizes(&[tag]).sizes(&face.map(|v| v as u64 + 1)).sizes(&[5; 3]);
     }
     msh.text("\n$EndElements\n");
     msh.bytes
@@ -142,8 +117,7 @@ fn tetrahedra() -> Vec<Vec<u8>> {
         format!("\u{feff}{}", stl.to_uppercase().replace('\n', "\r\n")),
         stl.replace('\n', "\r").replace("1e0", "0.1D+001"),
         stl.replace("1e0", "10.0-001").replace("0e0", "0,0"),
-        stl.replace("normal 0 0 0", "normal -1.#IND nan nan")
-            .replace("end", "end "),
+        stl.replace("normal 0 0 0", "normal -1.#IND nan nan").replace("end", "end "),
         stl.replacen("endfacet\n", "endfacet\nendsolid\nsolid\n", 1),
         stl,
     ];
@@ -168,12 +142,8 @@ fn every_dialect_gives_the_same_body() {
 
 #[test]
 fn a_truncated_file_is_refused() {
-    let files = [
-        text_stl().into_bytes(),
-        binary_stl(),
-        gmsh_2(false, false),
-        gmsh_4(Some(8), false),
-    ];
+    let files =
+        [text_stl().into_bytes(), binary_stl(), gmsh_2(false, false), gmsh_4(Some(8), false)];
     for file in files {
         for length in 0..file.len() - " a name\n".len() {
             assert!(parse(&file[..length], "stl").is_err(), "{length}");
@@ -213,32 +183,12 @@ fn errors_give_the_place_and_the_cause() {
     let mut absurd = binary_stl();
     absurd[80..84].copy_from_slice(&4_000_000_000u32.to_le_bytes());
     for (file, extension, expected) in [
-        (
-            stl("1e0", "one"),
-            "stl",
-            "line 5: expected a coordinate, found \"one\"",
-        ),
+        (stl("1e0", "one"), "stl", "line 5: expected a coordinate, found \"one\""),
         (stl("1e0", "inf"), "stl", "line 5: a coordinate is inf"),
-        (
-            absurd,
-            "stl",
-            "byte 80: the header counts 4000000000 triangles",
-        ),
-        (
-            msh("2.2", "4"),
-            "msh",
-            "line 2: Gmsh format \"4\" is not supported",
-        ),
-        (
-            msh("\n4\n", "\n999999999999\n"),
-            "msh",
-            "found \"$EndNodes\"",
-        ),
-        (
-            msh("7 3 900", "7 3 8"),
-            "msh",
-            "line 15: an element uses node 8",
-        ),
+        (absurd, "stl", "byte 80: the header counts 4000000000 triangles"),
+        (msh("2.2", "4"), "msh", "line 2: Gmsh format \"4\" is not supported"),
+        (msh("\n4\n", "\n999999999999\n"), "msh", "found \"$EndNodes\""),
+        (msh("7 3 900", "7 3 8"), "msh", "line 15: an element uses node 8"),
         (b"v 0 0 0".to_vec(), "obj", "OBJ meshes are not supported"),
         (b"solid\nendsolid".to_vec(), "stl", "no triangles"),
         (Vec::new(), "stl", "empty"),
@@ -255,10 +205,7 @@ fn the_samples_are_sound() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("meshes");
     for (name, triangles, closed) in [("cube.stl", 192, 1), ("corner-reflector.msh", 216, 0)] {
         let mesh = from_soup(read(&folder.join(name)).unwrap()).unwrap();
-        assert_eq!(
-            (mesh.triangles.len(), mesh.closed_bodies),
-            (triangles, closed)
-        );
+        assert_eq!((mesh.triangles.len(), mesh.closed_bodies), (triangles, closed));
         assert!(mesh.warnings.is_empty());
     }
 }

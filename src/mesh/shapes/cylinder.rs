@@ -17,11 +17,8 @@ const SLENDER_BANDS: f64 = 24.0;
 
 pub fn cylinder(radius: f64, height: f64, density: Density) -> Result<Soup> {
     let edge = density.edge_within(TAU * radius / DEFAULT_LEAST_AROUND);
-    let axial_edge = density.edge_within(
-        (height / SLENDER_BANDS)
-            .max(edge)
-            .min(SLENDER_STRETCH * edge),
-    );
+    let axial_edge =
+        density.edge_within((height / SLENDER_BANDS).max(edge).min(SLENDER_STRETCH * edge));
     let around = (TAU * radius / edge).round().max(LEAST_AROUND);
     let bands = (height / (ROW_SPACING * axial_edge)).round().max(1.0);
     let cap_rings = (around / (TAU * ROW_SPACING)).round().max(1.0);

@@ -14,9 +14,7 @@ const DEFAULT_LEAST_BOX_CELLS: f64 = 8.0;
 pub fn plate(size: [f64; 2], cells: Option<[usize; 2]>, density: Density) -> Result<Soup> {
     let [nx, ny] = match cells {
         Some([0, _] | [_, 0]) => {
-            return Err(Error::Input(
-                "a plate needs at least one cell each way".into(),
-            ));
+            return Err(Error::Input("a plate needs at least one cell each way".into()));
         }
         Some(cells) => cells.map(|count| count as f64),
         None => cell_counts(size, DEFAULT_LEAST_PLATE_CELLS, density),

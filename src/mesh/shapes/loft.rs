@@ -61,9 +61,7 @@ fn quadrant(section: Section, edge: f64, step: f64) -> Soup {
         })
         .collect();
     let mean_length = meridians.iter().map(Ruler::length).sum::<f64>() / meridians.len() as f64;
-    let bands = (mean_length / (ROW_SPACING * step))
-        .round()
-        .max(LEAST_BANDS) as u32;
+    let bands = (mean_length / (ROW_SPACING * step)).round().max(LEAST_BANDS) as u32;
 
     let mut soup = Soup::default();
     let mut previous = Row::push(&mut soup, [poles[0]], 0.0);
@@ -98,9 +96,7 @@ impl Ruler {
         edge: f64,
         least_weight: impl Fn(Vec3) -> f64,
     ) -> Self {
-        let points: Vec<Vec3> = (0..=samples)
-            .map(|i| curve(i as f64 / samples as f64))
-            .collect();
+        let points: Vec<Vec3> = (0..=samples).map(|i| curve(i as f64 / samples as f64)).collect();
         let mut lengths = vec![0.0];
         for i in 0..samples {
             let middle = i.max(1);

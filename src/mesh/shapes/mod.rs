@@ -28,27 +28,17 @@ struct Density {
 impl Density {
     /// The edge for a body whose geometry calls for one no longer than `needed`.
     fn edge_within(self, needed: f64) -> f64 {
-        if self.may_refine {
-            self.edge.min(needed)
-        } else {
-            self.edge
-        }
+        if self.may_refine { self.edge.min(needed) } else { self.edge }
     }
 }
 
 pub fn generate(shape: &Shape, edge: f64, edge_is_default: bool, room: usize) -> Result<Soup> {
-    let density = Density {
-        edge,
-        may_refine: edge_is_default,
-        room,
-    };
+    let density = Density { edge, may_refine: edge_is_default, room };
     let positive = |lengths: &[f64]| {
         if (lengths.iter().chain([&edge])).all(|&length| length > 0.0 && length.is_finite()) {
             return Ok(());
         }
-        Err(Error::Input(
-            "a shape's sizes and its edge must be positive and finite".into(),
-        ))
+        Err(Error::Input("a shape's sizes and its edge must be positive and finite".into()))
     };
     match *shape {
         Shape::Sphere { radius } => {

@@ -20,11 +20,7 @@ impl Row {
     pub fn push(soup: &mut Soup, points: impl IntoIterator<Item = Vec3>, stagger: f64) -> Self {
         let first = soup.vertices.len() as u32;
         soup.vertices.extend(points);
-        Self {
-            first,
-            segments: soup.vertices.len() as u32 - first - 1,
-            stagger,
-        }
+        Self { first, segments: soup.vertices.len() as u32 - first - 1, stagger }
     }
 
     /// The middle of a segment as a fraction of the row; infinite past the end.

@@ -19,9 +19,7 @@ pub fn sphere(radius: f64, density: Density) -> Result<Soup> {
     // Weights sin(w·γ), with γ the angle of an icosahedron's edge, space the points evenly along
     // that edge and nearly so inside the face. Plain weights w would crowd the corners.
     let edge_angle = 2f64.atan();
-    let weight: Vec<f64> = (0..=n)
-        .map(|i| (edge_angle * i as f64 / n as f64).sin())
-        .collect();
+    let weight: Vec<f64> = (0..=n).map(|i| (edge_angle * i as f64 / n as f64).sin()).collect();
     let mut soup = Soup::default();
     for [a, b, c] in icosahedron() {
         for row in 0..=n {

@@ -38,14 +38,8 @@ struct OgiveHalf {
     tip_degrees: f64,
 }
 
-const LONG_HALF: OgiveHalf = OgiveHalf {
-    inches: 5.0,
-    tip_degrees: 22.62,
-};
-const SHORT_HALF: OgiveHalf = OgiveHalf {
-    inches: 2.5,
-    tip_degrees: 46.4,
-};
+const LONG_HALF: OgiveHalf = OgiveHalf { inches: 5.0, tip_degrees: 22.62 };
+const SHORT_HALF: OgiveHalf = OgiveHalf { inches: 2.5, tip_degrees: 46.4 };
 
 pub fn ogive(density: Density) -> Result<Soup> {
     two_ogives(LONG_HALF, LONG_HALF, density)

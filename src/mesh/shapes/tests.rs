@@ -20,9 +20,7 @@ fn shapes() -> [Shape; 8] {
         Shape::Sphere { radius },
         Shape::Cylinder { radius, height },
         Shape::Plate { size, cells },
-        Shape::Box {
-            size: [0.25, 0.15, 0.1],
-        },
+        Shape::Box { size: [0.25, 0.15, 0.1] },
         Shape::Almond { length },
         Shape::Ogive,
         Shape::DoubleOgive,
@@ -33,11 +31,7 @@ fn shapes() -> [Shape; 8] {
 #[track_caller]
 fn assert_sound(shape: &Shape, mesh: &Mesh) {
     let open = usize::from(matches!(shape, Shape::Plate { .. }));
-    assert_eq!(
-        (mesh.closed_bodies, mesh.open_bodies),
-        (1 - open, open),
-        "{shape:?}"
-    );
+    assert_eq!((mesh.closed_bodies, mesh.open_bodies), (1 - open, open), "{shape:?}");
     assert!(mesh.warnings.is_empty(), "{shape:?}: {:?}", mesh.warnings);
     let euler = mesh.vertices.len() + mesh.triangles.len() - mesh.edges.len();
     assert_eq!(euler, 2 - open, "{shape:?}");
@@ -71,11 +65,7 @@ fn shapes_have_the_edge_asked_for_and_good_triangles() {
             }
             let summary = format!("{shape:?} at {edge}: {mean_edge} {mean_quality} {worst}");
             assert!((mean_edge / edge - 1.0).abs() < 0.06, "{summary}");
-            let least = if matches!(shape, Shape::ConeSphere) {
-                0.25
-            } else {
-                0.5
-            };
+            let least = if matches!(shape, Shape::ConeSphere) { 0.25 } else { 0.5 };
             assert!(mean_quality > 0.85 && worst > least, "{summary}");
         }
     }
@@ -86,11 +76,7 @@ fn the_sphere_is_geodesic_and_nearly_uniform() {
     for edge_is_default in [false, true] {
         let mesh = mesh(Shape::Sphere { radius: 1.0 }, 0.1, edge_is_default);
         assert_eq!((mesh.triangles.len(), mesh.edges.len()), (2880, 4320));
-        assert!(
-            mesh.vertices
-                .iter()
-                .all(|v| (v.length() - 1.0).abs() < 1e-14)
-        );
+        assert!(mesh.vertices.iter().all(|v| (v.length() - 1.0).abs() < 1e-14));
         for edge in 0..mesh.edges.len() {
             let [a, b] = mesh.edges.vertices(edge).map(|v| mesh.vertices[v as usize]);
             assert!((0.09..0.112).contains(&a.distance(b)));
@@ -116,25 +102,13 @@ fn only_a_default_edge_is_refined_on_a_small_body() {
 
 #[test]
 fn the_almond_is_exact_and_symmetric() {
-    let mesh = mesh(
-        Shape::Almond {
-            length: ALMOND_LENGTH,
-        },
-        0.006,
-        false,
-    );
+    let mesh = mesh(Shape::Almond { length: ALMOND_LENGTH }, 0.006, false);
     for vertex in &mesh.vertices {
         let [t, y, z] = (vertex / ALMOND_LENGTH).to_array();
         let (s, radius) = if t < 0.0 {
-            (
-                (1.0 - (t / 0.416667).powi(2)).max(0.0).sqrt(),
-                (y / 0.193333).hypot(z / 0.064444),
-            )
+            ((1.0 - (t / 0.416667).powi(2)).max(0.0).sqrt(), (y / 0.193333).hypot(z / 0.064444))
         } else {
-            (
-                (1.0 - (t / 2.08335).powi(2)).sqrt() - 0.96,
-                (y / 4.83345).hypot(z / 1.61115),
-            )
+            ((1.0 - (t / 2.08335).powi(2)).sqrt() - 0.96, (y / 4.83345).hypot(z / 1.61115))
         };
         assert!((s - radius).abs() < 1e-6, "{vertex}");
         for image in [vertex.with_y(-vertex.y), vertex.with_z(-vertex.z)] {
@@ -155,32 +129,17 @@ fn the_targets_lie_where_they_are_defined() {
         (Shape::ConeSphere, -24.1816, 2.947, 2.947),
     ] {
         let vertices = mesh(shape, 0.005, false).vertices;
-        let low = vertices
-            .iter()
-            .fold(Vec3::ZERO, |low, &v| low.min(v / INCH));
-        let high = vertices
-            .iter()
-            .fold(Vec3::ZERO, |high, &v| high.max(v / INCH));
-        assert!(
-            low.abs_diff_eq(Vec3::new(back, -radius, -radius), 2e-3),
-            "{low}"
-        );
-        assert!(
-            high.abs_diff_eq(Vec3::new(front, radius, radius), 2e-3),
-            "{high}"
-        );
+        let low = vertices.iter().fold(Vec3::ZERO, |low, &v| low.min(v / INCH));
+        let high = vertices.iter().fold(Vec3::ZERO, |high, &v| high.max(v / INCH));
+        assert!(low.abs_diff_eq(Vec3::new(back, -radius, -radius), 2e-3), "{low}");
+        assert!(high.abs_diff_eq(Vec3::new(front, radius, radius), 2e-3), "{high}");
     }
 }
 
 #[test]
 fn a_plate_has_two_triangles_in_each_cell() {
     let (size, cells) = ([0.5, 0.0025], Some([114, 1]));
-    assert_eq!(
-        mesh(Shape::Plate { size, cells }, 0.1, true)
-            .triangles
-            .len(),
-        228
-    );
+    assert_eq!(mesh(Shape::Plate { size, cells }, 0.1, true).triangles.len(), 228);
 }
 
 #[test]
@@ -188,10 +147,7 @@ fn huge_shapes_are_refused_before_they_are_made() {
     for shape in shapes() {
         for edge in [1e-5, 1e-300] {
             let error = build(&[part(shape, edge, true)], 10_000_000).unwrap_err();
-            assert!(
-                error.to_string().contains("cannot fit in memory"),
-                "{error}"
-            );
+            assert!(error.to_string().contains("cannot fit in memory"), "{error}");
         }
     }
 }

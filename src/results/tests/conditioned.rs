@@ -35,29 +35,17 @@ fn tables_keep_values_in_their_columns() {
     assert_eq!(table.len(), 12);
     for (headings, expected) in [
         ("frequency_hz matrix alpha", "2000000000.0 near 0.5"),
-        (
-            "kappa kappa2 best_alpha best_kappa",
-            "111.0 111.5 0.11 110.0",
-        ),
-        (
-            "eigenvalue_min_abs_ohm_m2 eigenvalue_max_re_ohm_m2",
-            "111.0 112.0",
-        ),
+        ("kappa kappa2 best_alpha best_kappa", "111.0 111.5 0.11 110.0"),
+        ("eigenvalue_min_abs_ohm_m2 eigenvalue_max_re_ohm_m2", "111.0 112.0"),
         ("singular_min_ohm_m2 singular_max_ohm_m2", "111.25 111.75"),
         ("eigenvalue_max_residual singular_min_residual", "0.2 0.3"),
         ("iterations solve_converged converged", "106 1 0"),
         ("near_fraction cube_m spectrum", "100.125 0.5 extremes"),
-        (
-            "edges_per_wavelength longest_edges_per_wavelength",
-            "10.0 7.0",
-        ),
+        ("edges_per_wavelength longest_edges_per_wavelength", "10.0 7.0"),
     ] {
         assert_eq!(cells(&table[10], headings), expected);
     }
-    assert_eq!(
-        cells(&table[5], "kappa iterations solve_converged"),
-        "12.0 7 0"
-    );
+    assert_eq!(cells(&table[5], "kappa iterations solve_converged"), "12.0 7 0");
 
     let table = rows(&path, "eigenvalues");
     assert_eq!(table.len(), 6 * 4 + 6 * 2);
@@ -72,11 +60,7 @@ fn tables_keep_values_in_their_columns() {
 
 #[test]
 fn it_is_the_default_table_without_a_far_field() {
-    let near_only = Layout {
-        monostatic: None,
-        bistatic: None,
-        ..layout()
-    };
+    let near_only = Layout { monostatic: None, bistatic: None, ..layout() };
     for (layout, first) in [(layout(), ": monostatic,"), (near_only, ": conditioning,")] {
         let (_folder, path) = written(&layout, &studied());
         let summary = export(&path, &path.with_extension("csv"), None).unwrap();
@@ -89,17 +73,9 @@ fn singular_values_may_be_left_out() {
     let mut solutions = studied();
     studies(&mut solutions).for_each(|study| study.has_kappa2 = false);
     let (_folder, path) = written(&Layout::default(), &solutions);
-    let mut names = open(&path)
-        .group("conditioning/near")
-        .unwrap()
-        .member_names()
-        .unwrap();
+    let mut names = open(&path).group("conditioning/near").unwrap().member_names().unwrap();
     names.extend(rows(&path, "conditioning").remove(0).into_keys());
-    assert!(
-        !names
-            .iter()
-            .any(|name| name == "kappa2" || name.starts_with("singular"))
-    );
+    assert!(!names.iter().any(|name| name == "kappa2" || name.starts_with("singular")));
 }
 
 #[test]
@@ -111,10 +87,7 @@ fn unknown_values_and_empty_axes_are_exported() {
         study.matrices[1].by_alpha.fill(Spectrum::default());
     }
     let (_folder, path) = written(&Layout::default(), &solutions);
-    assert_eq!(
-        rows(&path, "conditioning")[3]["eigenvalue_max_abs_ohm_m2"],
-        "NaN"
-    );
+    assert_eq!(rows(&path, "conditioning")[3]["eigenvalue_max_abs_ohm_m2"], "NaN");
     assert_eq!(rows(&path, "eigenvalues").len(), 9 + 5);
 
     studies(&mut solutions).for_each(|study| *study = Conditioning::default());

@@ -75,10 +75,7 @@ fn foreign_newer_and_damaged_files_are_refused() {
     type Fault = fn(&hdf5::File);
     let faults: [(Fault, &str); 6] = [
         (|f| f.delete_attr("format").unwrap(), "not a skinwave"),
-        (
-            |f| f.attr("format").unwrap().write_scalar(&2).unwrap(),
-            "newer skinwave",
-        ),
+        (|f| f.attr("format").unwrap().write_scalar(&2).unwrap(), "newer skinwave"),
         (|f| f.unlink("monostatic/rcs").unwrap(), "missing"),
         (|f| reshape(f, "monostatic/rcs", &[2, 6]), "shape"),
         (|f| reshape(f, "frequency", &[1 << 50]), "no values"),

@@ -24,10 +24,7 @@ fn ramp(start: f64, length: usize) -> Vec<C64> {
 }
 
 fn layout() -> Layout {
-    let wave = Wave {
-        from: [180.0, 0.0],
-        polarizations: vec!["theta", "phi"],
-    };
+    let wave = Wave { from: [180.0, 0.0], polarizations: vec!["theta", "phi"] };
     Layout {
         job: "frequency = \"1 GHz\" # λ\n".into(),
         monostatic: Some(Directions {
@@ -69,10 +66,7 @@ fn solutions() -> Vec<Solution> {
         method: "mlfma",
         monostatic: ramp(start, 6),
         bistatic: ramp(start, 24),
-        fields: vec![FieldValues {
-            e: ramp(start, 12),
-            h: ramp(start + 50.0, 12),
-        }],
+        fields: vec![FieldValues { e: ramp(start, 12), h: ramp(start + 50.0, 12) }],
         currents: ramp(start, 12),
         ..Solution::default()
     };
@@ -83,10 +77,7 @@ fn solutions() -> Vec<Solution> {
             series_errors: vec![("bistatic".into(), 0.01), ("fields/0".into(), 0.02)],
             ..solution(1e9, 0.0)
         },
-        Solution {
-            seconds: vec![("total", 3.0)],
-            ..solution(2e9, 100.0)
-        },
+        Solution { seconds: vec![("total", 3.0)], ..solution(2e9, 100.0) },
     ]
 }
 

@@ -15,10 +15,7 @@ fn swept_keys(case: &Group) -> Vec<String> {
 fn twelve_cases() -> Vec<Case> {
     let numbered = |index| {
         let cube = Text(format!("{index} mm"));
-        case(&[
-            ("solver.cube", cube),
-            ("parameters.h", Number(-f64::from(index))),
-        ])
+        case(&[("solver.cube", cube), ("parameters.h", Number(-f64::from(index)))])
     };
     (0..12).map(numbered).collect()
 }
@@ -35,10 +32,7 @@ fn each_case_holds_the_layout_and_its_values() {
     let case = file.group("cases/2").unwrap();
     assert_eq!(swept_keys(&case), ["solver.cube", "parameters.h"]);
     assert_eq!(text_attribute(&case, "solver.cube"), "2 mm");
-    assert_eq!(
-        case.attr("parameters.h").unwrap().read_scalar().ok(),
-        Some(-2.0)
-    );
+    assert_eq!(case.attr("parameters.h").unwrap().read_scalar().ok(), Some(-2.0));
     assert_eq!(*values::<VarLenUnicode>(&case, "job")[0], *layout().job);
     assert!(case.link_exists("series_error/fields/0") && case.link_exists("conditioning/near"));
 }
@@ -58,11 +52,7 @@ fn cases_are_exported_in_numeric_order() {
 
 #[test]
 fn cases_may_differ_in_keys_shapes_stages_and_tables() {
-    let mut cases = [
-        case(&[]),
-        case(&[("a", Number(1.0))]),
-        case(&[("b", Number(2.0))]),
-    ];
+    let mut cases = [case(&[]), case(&[("a", Number(1.0))]), case(&[("b", Number(2.0))])];
     cases[0].solutions = studied();
     drop_kappa2(&mut cases[0]);
     (cases[1].layout, cases[1].solutions) = (layout(), studied());
@@ -70,26 +60,14 @@ fn cases_may_differ_in_keys_shapes_stages_and_tables() {
     let (_folder, path) = written_cases(&cases);
 
     let summary = export(&path, &path.with_extension("csv"), None).unwrap();
-    assert!(
-        summary.contains("monostatic, 12 rows from 1 of 3 cases"),
-        "{summary}"
-    );
+    assert!(summary.contains("monostatic, 12 rows from 1 of 3 cases"), "{summary}");
     assert!(summary.contains("1 of 2 frequencies did not converge"));
     assert_eq!(rows(&path, "fields")[0]["case"], "1");
 
     let table = rows(&path, "solver");
     let columns = "case a b seconds_factor seconds_fill";
     let found: Vec<String> = table.iter().map(|row| cells(row, columns)).collect();
-    assert_eq!(
-        found,
-        [
-            "0    1.5",
-            "0    0.0",
-            "1 1.0   1.5",
-            "1 1.0   0.0",
-            "2  2.0 4.0 "
-        ]
-    );
+    assert_eq!(found, ["0    1.5", "0    0.0", "1 1.0   1.5", "1 1.0   0.0", "2  2.0 4.0 "]);
     assert_eq!(headings(&path, "solver").last().unwrap(), "converged");
 
     let table = rows(&path, "conditioning");
@@ -106,17 +84,7 @@ fn drop_kappa2(case: &mut Case) {
 #[test]
 fn keys_and_values_may_hold_any_text() {
     let long = "€".repeat(30_000);
-    let keys = [
-        "",
-        "swept_keys",
-        "case",
-        "method",
-        "=a/λ, \"b\"\n",
-        "x\0",
-        "x\0",
-        ".",
-        &long,
-    ];
+    let keys = ["", "swept_keys", "case", "method", "=a/λ, \"b\"\n", "x\0", "x\0", ".", &long];
     let mut values = keys.map(|key| (key, Text("-5 mm".into())));
     values[0].1 = Text(String::new());
     values[1].1 = Number(f64::NAN);
@@ -137,16 +105,11 @@ fn keys_and_values_may_hold_any_text() {
     ];
     assert_eq!(headings(&path, "solver")[..10], expected);
     let row = &rows(&path, "solver")[0];
-    assert_eq!(
-        cells(row, "#2 swept_keys#2 swept_method method"),
-        " NaN '-5 mm mlfma"
-    );
+    assert_eq!(cells(row, "#2 swept_keys#2 swept_method method"), " NaN '-5 mm mlfma");
 
     let case = open(&path).group("cases/0").unwrap();
-    let stored: Vec<String> = swept_keys(&case)[2..]
-        .iter()
-        .map(|key| text_attribute(&case, key))
-        .collect();
+    let stored: Vec<String> =
+        swept_keys(&case)[2..].iter().map(|key| text_attribute(&case, key)).collect();
     assert_eq!(stored[..6], ["-5 mm"; 6]);
     assert_eq!(stored[6], long);
 }
@@ -180,9 +143,6 @@ fn an_inconsistent_case_keeps_the_old_result() {
     let (_folder, path) = written_cases(&cases);
     let before = fs::read(&path).unwrap();
     cases[11].layout.currents = Some(Wave::default());
-    assert!(matches!(
-        write_cases(&path, "", &cases),
-        Err(Error::Failure(_))
-    ));
+    assert!(matches!(write_cases(&path, "", &cases), Err(Error::Failure(_))));
     assert_eq!(fs::read(&path).unwrap(), before);
 }

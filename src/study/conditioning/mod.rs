@@ -18,34 +18,65 @@ use spectra::Request;
 const OBLIQUE: [f64; 2] = [60.0, 30.0];
 
 /// One frequency. Collective; the root alone has the model, and the whole of the solution.
-pub fn answer(cluster: &Cluster, job: &Job, table: &job::Conditioning, frequency: f64, on_root: Option<(&Model, PencilPlan)>, monitor: &Monitor) -> Solution {
+pub fn answer(
+    cluster: &Cluster,
+    job: &Job,
+    table: &job::Conditioning,
+    frequency: f64,
+    on_root: Option<(&Model, PencilPlan)>,
+    monitor: &Monitor,
+) -> Solution {
     let wavenumber = TAU * frequency / SPEED_OF_LIGHT;
     let blueprint = on_root.as_ref().map(|(model, plan)| (*model, &plan.blueprint));
-    let (mut grid, mut workers): (Vec<_>, Vec<_>) = on_root.iter().map(|(_, plan)| (plan.grid, plan.workers)).unzip();
+    let (mut grid, mut workers): (Vec<_>, Vec<_>) =
+        on_root.iter().map(|(_, plan)| (plan.grid, plan.workers)).unzip();
     cluster.broadcast(0, &mut grid);
     cluster.broadcast(0, &mut workers);
     let (grid, workers) = (&grid[0], workers[0]);
-    let is_all_near = cluster.all_gather(u8::from(on_root.as_ref().is_some_and(|(_, plan)| plan.near_fraction == 1.0)))[0] == 1;
+    let is_all_near = cluster
+        .all_gather(u8::from(on_root.as_ref().is_some_and(|(_, plan)| plan.near_fraction == 1.0)))
+        [0]
+        == 1;
 
     let share = monitor.time("partition", || Share::scatter(cluster, blueprint));
     let mut pencil = Pencil::new(cluster, &share, grid, job, monitor);
     let rules = share.rules(job);
     let radiator = Radiator::new(&share.basis, share.own.clone(), &rules.far);
-    let mut solution = Solution { equation: "cfie", preconditioner: job.solver.preconditioner.name(), ..super::describe(&share, frequency) };
-    let mut conditioning = monitor.stage("solve", || real_solves(&mut pencil, &radiator, job, table, &mut solution, monitor));
+    let mut solution = Solution {
+        equation: "cfie",
+        preconditioner: job.solver.preconditioner.name(),
+        ..super::describe(&share, frequency)
+    };
+    let mut conditioning = monitor
+        .stage("solve", || real_solves(&mut pencil, &radiator, job, table, &mut solution, monitor));
 
     let advance = |fraction: f64, detail: &str| monitor.reporter.advance(fraction, detail);
     conditioning.matrices = if workers > 0 {
         drop(pencil);
-        let dense = DensePencil::new(cluster, &Share::scatter_as(cluster, blueprint, Some(Method::Dense)), grid, job, monitor);
-        let mut evaluate = |requests: &[Request]| spectra::full(cluster, &dense, requests, workers, &|fraction| advance(fraction, ""));
+        let dense = DensePencil::new(
+            cluster,
+            &Share::scatter_as(cluster, blueprint, Some(Method::Dense)),
+            grid,
+            job,
+            monitor,
+        );
+        let mut evaluate = |requests: &[Request]| {
+            spectra::full(cluster, &dense, requests, workers, &|fraction| advance(fraction, ""))
+        };
         survey(table, is_all_near, &mut evaluate, monitor)
     } else {
-        let space = Space { sum: &|values| cluster.sum(values), is_root: cluster.is_root(), dimension: share.choices.unknowns };
+        let space = Space {
+            sum: &|values| cluster.sum(values),
+            is_root: cluster.is_root(),
+            dimension: share.choices.unknowns,
+        };
         let start = start_vector(&radiator, &share, cluster.rank(), space);
         let mut evaluate = |requests: &[Request]| {
             let one = |(index, &request): (usize, &Request)| {
-                advance(index as f64 / requests.len() as f64, &format!("{} matrix, alpha = {}", request.matrix, request.alpha));
+                advance(
+                    index as f64 / requests.len() as f64,
+                    &format!("{} matrix, alpha = {}", request.matrix, request.alpha),
+                );
                 spectra::ends(&mut pencil, request, space, &start)
             };
             requests.iter().enumerate().map(one).collect()
@@ -74,17 +105,33 @@ pub fn answer(cluster: &Cluster, job: &Job, table: &job::Conditioning, frequency
 }
 
 /// Solves for one wave at each α, as the job's `[solver]` would.
-fn real_solves(pencil: &mut Pencil, radiator: &Radiator, job: &Job, table: &job::Conditioning, solution: &mut Solution, monitor: &Monitor) -> Conditioning {
+fn real_solves(
+    pencil: &mut Pencil,
+    radiator: &Radiator,
+    job: &Job,
+    table: &job::Conditioning,
+    solution: &mut Solution,
+    monitor: &Monitor,
+) -> Conditioning {
     let lit = job.bistatic.as_ref().map(|table| (table.from, table.polarizations[0]));
     let (from, polarization) = lit.unwrap_or((OBLIQUE, Polarization::Theta));
     let wave = super::plane_waves(from, &[polarization])[0];
-    let mut conditioning = Conditioning { alpha: table.alpha.clone(), has_kappa2: table.kappa2, ..Conditioning::default() };
+    let mut conditioning = Conditioning {
+        alpha: table.alpha.clone(),
+        has_kappa2: table.kappa2,
+        ..Conditioning::default()
+    };
     for (index, &alpha) in table.alpha.iter().enumerate() {
-        monitor.reporter.advance(index as f64 / table.alpha.len() as f64, &format!("alpha = {alpha}"));
+        monitor
+            .reporter
+            .advance(index as f64 / table.alpha.len() as f64, &format!("alpha = {alpha}"));
         let mut total = pencil.at(Matrix::Total, alpha);
         let outcome = total.solve_as_job(&total.right_side(radiator, &wave));
         if !outcome.converged {
-            monitor.reporter.warn(&format!("with alpha = {alpha}, {}", super::describe_failure(&wave, &outcome, solution.frequency)));
+            monitor.reporter.warn(&format!(
+                "with alpha = {alpha}, {}",
+                super::describe_failure(&wave, &outcome, solution.frequency)
+            ));
         }
         super::count_solve(solution, &outcome);
         conditioning.iterations.push(outcome.products as u64);
@@ -94,25 +141,47 @@ fn real_solves(pencil: &mut Pencil, radiator: &Radiator, job: &Job, table: &job:
 }
 
 /// Every listed α of every matrix, and then the search for each matrix's best.
-fn survey(table: &job::Conditioning, is_all_near: bool, evaluate: &mut dyn FnMut(&[Request]) -> Vec<Spectrum>, monitor: &Monitor) -> Vec<MatrixSpectra> {
-    let stand_in = |matrix: Matrix| if is_all_near && matrix == Matrix::Near { Matrix::Total } else { matrix };
-    let distinct: Vec<Matrix> =
-        [Matrix::Total, Matrix::Near, Matrix::Far].into_iter().filter(|&matrix| table.matrices.iter().any(|&asked| stand_in(asked) == matrix)).collect();
-    let request = |matrix: Matrix| table.alpha.iter().map(move |&alpha| Request { matrix, alpha, with_singular_values: table.kappa2 });
-    let listed = monitor.stage("spectra", || evaluate(&distinct.iter().copied().flat_map(request).collect::<Vec<_>>()));
+fn survey(
+    table: &job::Conditioning,
+    is_all_near: bool,
+    evaluate: &mut dyn FnMut(&[Request]) -> Vec<Spectrum>,
+    monitor: &Monitor,
+) -> Vec<MatrixSpectra> {
+    let stand_in =
+        |matrix: Matrix| if is_all_near && matrix == Matrix::Near { Matrix::Total } else { matrix };
+    let distinct: Vec<Matrix> = [Matrix::Total, Matrix::Near, Matrix::Far]
+        .into_iter()
+        .filter(|&matrix| table.matrices.iter().any(|&asked| stand_in(asked) == matrix))
+        .collect();
+    let request = |matrix: Matrix| {
+        table.alpha.iter().map(move |&alpha| Request {
+            matrix,
+            alpha,
+            with_singular_values: table.kappa2,
+        })
+    };
+    let listed = monitor.stage("spectra", || {
+        evaluate(&distinct.iter().copied().flat_map(request).collect::<Vec<_>>())
+    });
     let listed: Vec<&[Spectrum]> = listed.chunks(table.alpha.len()).collect();
-    let pairs = |spectra: &&[Spectrum]| table.alpha.iter().zip(*spectra).map(|(&alpha, spectrum)| (alpha, spectrum.kappa)).collect();
+    let pairs = |spectra: &&[Spectrum]| {
+        table.alpha.iter().zip(*spectra).map(|(&alpha, spectrum)| (alpha, spectrum.kappa)).collect()
+    };
     let mut known: Vec<Vec<(f64, f64)>> = listed.iter().map(pairs).collect();
     monitor.stage("best_alpha", || {
         loop {
             let propose = |(index, &matrix): (usize, &Matrix)| {
-                search::next(&known[index]).map(|alpha| (index, Request { matrix, alpha, with_singular_values: false }))
+                search::next(&known[index])
+                    .map(|alpha| (index, Request { matrix, alpha, with_singular_values: false }))
             };
-            let (indices, requests): (Vec<usize>, Vec<Request>) = distinct.iter().enumerate().filter_map(propose).unzip();
+            let (indices, requests): (Vec<usize>, Vec<Request>) =
+                distinct.iter().enumerate().filter_map(propose).unzip();
             if requests.is_empty() {
                 break;
             }
-            for ((index, request), spectrum) in indices.into_iter().zip(&requests).zip(evaluate(&requests)) {
+            for ((index, request), spectrum) in
+                indices.into_iter().zip(&requests).zip(evaluate(&requests))
+            {
                 known[index].push((request.alpha, spectrum.kappa));
             }
         }
@@ -120,22 +189,44 @@ fn survey(table: &job::Conditioning, is_all_near: bool, evaluate: &mut dyn FnMut
     let of_matrix = |&matrix: &Matrix| {
         let index = distinct.iter().take_while(|&&other| other != stand_in(matrix)).count();
         let (best_alpha, best_kappa) = search::best(&known[index]);
-        MatrixSpectra { name: matrix.name(), best_alpha, best_kappa, by_alpha: listed[index].to_vec() }
+        MatrixSpectra {
+            name: matrix.name(),
+            best_alpha,
+            best_kappa,
+            by_alpha: listed[index].to_vec(),
+        }
     };
     table.matrices.iter().map(of_matrix).collect()
 }
 
 /// A ratio that iteration did not find counts as not converged. The far matrix is expected to have none.
-fn name_unknown_ratios(spectra: &MatrixSpectra, table: &job::Conditioning, is_full: bool, solution: &mut Solution, monitor: &Monitor) {
-    let is_unknown = |spectrum: &Spectrum| spectrum.kappa.is_nan() || (table.kappa2 && spectrum.kappa2.is_nan());
-    let unknown: Vec<f64> = table.alpha.iter().zip(&spectra.by_alpha).filter(|(_, s)| is_unknown(s)).map(|(&alpha, _)| alpha).collect();
+fn name_unknown_ratios(
+    spectra: &MatrixSpectra,
+    table: &job::Conditioning,
+    is_full: bool,
+    solution: &mut Solution,
+    monitor: &Monitor,
+) {
+    let is_unknown =
+        |spectrum: &Spectrum| spectrum.kappa.is_nan() || (table.kappa2 && spectrum.kappa2.is_nan());
+    let unknown: Vec<f64> = table
+        .alpha
+        .iter()
+        .zip(&spectra.by_alpha)
+        .filter(|(_, s)| is_unknown(s))
+        .map(|(&alpha, _)| alpha)
+        .collect();
     if !unknown.is_empty() && spectra.name != Matrix::Far.name() {
         solution.converged &= is_full;
         monitor.reporter.warn(&format!(
             "at {} the {} matrix has no ratio for alpha = {unknown:?}: {}",
             format_frequency(solution.frequency),
             spectra.name,
-            if is_full { "its smallest value is lost in rounding" } else { "the iteration did not converge; try spectrum = \"full\"" },
+            if is_full {
+                "its smallest value is lost in rounding"
+            } else {
+                "the iteration did not converge; try spectrum = \"full\""
+            },
         ));
     }
 }
@@ -149,11 +240,15 @@ fn start_vector(radiator: &Radiator, share: &Share, rank: usize, space: Space) -
         C64::cis(((mixed ^ mixed >> 31).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 40) as f64)
     };
     let mut start: Vec<C64> = functions.map(noise).collect();
-    let waves: Vec<PlaneWave> = [[37.0, 11.0], [101.0, 143.0]].into_iter().flat_map(|from| super::plane_waves(from, &[Polarization::Theta, Polarization::Phi])).collect();
+    let waves: Vec<PlaneWave> = [[37.0, 11.0], [101.0, 143.0]]
+        .into_iter()
+        .flat_map(|from| super::plane_waves(from, &[Polarization::Theta, Polarization::Phi]))
+        .collect();
     let mut smooth = start.clone();
     for wave in &waves {
         radiator.excite(wave, |_| 1.0, &mut smooth);
-        let scale = (space.dimension as f64 / waves.len() as f64).sqrt() / space.norm(&smooth).max(f64::MIN_POSITIVE.sqrt());
+        let scale = (space.dimension as f64 / waves.len() as f64).sqrt()
+            / space.norm(&smooth).max(f64::MIN_POSITIVE.sqrt());
         start.iter_mut().zip(&smooth).for_each(|(sum, term)| *sum += term * scale);
     }
     start

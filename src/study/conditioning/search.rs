@@ -18,9 +18,11 @@ pub fn next(known: &[(f64, f64)]) -> Option<f64> {
         let width = distances.filter(|&distance| distance > 1e-6).min_by(f64::total_cmp)?;
         // Whole steps that lie strictly inside the gap.
         let (first, last) = ((middle * side + 1e-6).ceil(), (middle * side + width - 1e-6).floor());
-        (first <= last).then(|| (width, side * (middle * side + 0.382 * width).round().clamp(first, last)))
+        (first <= last)
+            .then(|| (width, side * (middle * side + 0.382 * width).round().clamp(first, last)))
     };
-    let (_, step) = [gap(-1.0), gap(1.0)].into_iter().flatten().max_by(|a, b| a.0.total_cmp(&b.0))?;
+    let (_, step) =
+        [gap(-1.0), gap(1.0)].into_iter().flatten().max_by(|a, b| a.0.total_cmp(&b.0))?;
     Some(step / STEPS_IN_ONE)
 }
 

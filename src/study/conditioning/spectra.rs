@@ -29,20 +29,36 @@ fn ratio([least, greatest]: [f64; 2], limit: f64) -> f64 {
 }
 
 fn with_ratios(spectrum: Spectrum, limit: f64) -> Spectrum {
-    let moduli = [spectrum.eigenvalues.first(), spectrum.eigenvalues.last()].map(|end| end.map_or(f64::NAN, |value| value.norm()));
-    Spectrum { kappa: ratio(moduli, limit), kappa2: ratio(spectrum.singular_values, limit), ..spectrum }
+    let moduli = [spectrum.eigenvalues.first(), spectrum.eigenvalues.last()]
+        .map(|end| end.map_or(f64::NAN, |value| value.norm()));
+    Spectrum {
+        kappa: ratio(moduli, limit),
+        kappa2: ratio(spectrum.singular_values, limit),
+        ..spectrum
+    }
 }
 
 /// Each eigenproblem and each set of singular values is a task for one rank, which does `workers`
 /// of them at a time. Collective; `advance` is told the share that is done.
-pub fn full(cluster: &Cluster, pencil: &DensePencil, requests: &[Request], workers: usize, advance: &dyn Fn(f64)) -> Vec<Spectrum> {
+pub fn full(
+    cluster: &Cluster,
+    pencil: &DensePencil,
+    requests: &[Request],
+    workers: usize,
+    advance: &dyn Fn(f64),
+) -> Vec<Spectrum> {
     let singular = (0..requests.len()).filter(|&index| requests[index].with_singular_values);
-    let tasks: Vec<(usize, bool)> = (0..requests.len()).map(|index| (index, false)).chain(singular.map(|index| (index, true))).collect();
-    let own: Vec<(usize, bool)> = tasks.iter().copied().skip(cluster.rank()).step_by(cluster.size()).collect();
+    let tasks: Vec<(usize, bool)> = (0..requests.len())
+        .map(|index| (index, false))
+        .chain(singular.map(|index| (index, true)))
+        .collect();
+    let own: Vec<(usize, bool)> =
+        tasks.iter().copied().skip(cluster.rank()).step_by(cluster.size()).collect();
     let mut found: Vec<Vec<C64>> = Vec::new();
     for round in own.chunks(workers) {
         advance(found.len() as f64 / own.len() as f64);
-        let parallel = if round.len() < rayon::current_num_threads() { all_threads() } else { Par::Seq };
+        let parallel =
+            if round.len() < rayon::current_num_threads() { all_threads() } else { Par::Seq };
         found.par_extend(round.par_iter().map(|&(index, is_singular)| {
             let matrix = pencil.at(requests[index].matrix, requests[index].alpha);
             if is_singular {
@@ -53,11 +69,13 @@ pub fn full(cluster: &Cluster, pencil: &DensePencil, requests: &[Request], worke
             values
         }));
     }
-    let mut spectra = vec![Spectrum { singular_values: [f64::NAN; 2], ..Spectrum::default() }; requests.len()];
+    let mut spectra =
+        vec![Spectrum { singular_values: [f64::NAN; 2], ..Spectrum::default() }; requests.len()];
     let mut found = found.into_iter();
     for (task, &(index, is_singular)) in tasks.iter().enumerate() {
         let owner = task % cluster.size();
-        let mut values = if owner == cluster.rank() { found.next().unwrap_or_default() } else { Vec::new() };
+        let mut values =
+            if owner == cluster.rank() { found.next().unwrap_or_default() } else { Vec::new() };
         cluster.broadcast(owner, &mut values);
         if is_singular {
             spectra[index].singular_values = [values[0].re, values[1].re];
@@ -72,7 +90,8 @@ pub fn full(cluster: &Cluster, pencil: &DensePencil, requests: &[Request], worke
 pub fn ends(pencil: &mut Pencil, request: Request, space: Space, start: &[C64]) -> Spectrum {
     let mut matrix = pencil.at(request.matrix, request.alpha);
     let eigenvalues = extremes::eigenvalues(&mut matrix, space, start);
-    let singular = request.with_singular_values.then(|| extremes::singular_values(&mut matrix, space, start));
+    let singular =
+        request.with_singular_values.then(|| extremes::singular_values(&mut matrix, space, start));
     let spectrum = Spectrum {
         eigenvalues: eigenvalues.map(|end| end.value).to_vec(),
         eigenvalue_residuals: eigenvalues.map(|end| end.residual),

@@ -19,19 +19,31 @@ pub struct DensePencil {
 
 impl DensePencil {
     /// Each rank fills its own rows and hands them to all. Collective; `share` is a dense one.
-    pub fn new(cluster: &Cluster, share: &Share, grid: &Grid, job: &Job, monitor: &Monitor) -> Self {
+    pub fn new(
+        cluster: &Cluster,
+        share: &Share,
+        grid: &Grid,
+        job: &Job,
+        monitor: &Monitor,
+    ) -> Self {
         let rules = share.rules(job);
         let magnetic = || BlockFiller::new(&share.basis, &share.basis, &rules);
         let gather = |mut own: Vec<C64>| {
             let mut whole = Vec::with_capacity(share.basis.len().pow(2));
             for rank in 0..cluster.size() {
-                let mut rows = if rank == cluster.rank() { std::mem::take(&mut own) } else { Vec::new() };
+                let mut rows =
+                    if rank == cluster.rank() { std::mem::take(&mut own) } else { Vec::new() };
                 cluster.broadcast(rank, &mut rows);
                 whole.extend(rows);
             }
             whole
         };
-        let ends = monitor.stage("fill", || [gather(fill(share, &|| magnetic().electric(), monitor)), gather(fill(share, &magnetic, monitor))]);
+        let ends = monitor.stage("fill", || {
+            [
+                gather(fill(share, &|| magnetic().electric(), monitor)),
+                gather(fill(share, &magnetic, monitor)),
+            ]
+        });
         Self { ends, cells: Cells::new(grid, &share.basis) }
     }
 
@@ -39,7 +51,8 @@ impl DensePencil {
     pub fn at(&self, matrix: Matrix, alpha: f64) -> Mat<C64> {
         let (order, [electric, magnetic]) = (self.cells.0.len(), &self.ends);
         Mat::from_fn(order, order, |column, row| {
-            let entry = electric[row * order + column] * alpha + magnetic[row * order + column] * (1.0 - alpha);
+            let entry = electric[row * order + column] * alpha
+                + magnetic[row * order + column] * (1.0 - alpha);
             if self.cells.belongs(matrix, row, column) { entry } else { C64::ZERO }
         })
     }

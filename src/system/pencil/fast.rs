@@ -41,11 +41,21 @@ pub struct Pencil<'a> {
 
 impl<'a> Pencil<'a> {
     /// Collective.
-    pub fn new(cluster: &'a Cluster, share: &'a Share, grid: &Grid, job: &'a Job, monitor: &Monitor) -> Self {
-        let (neighbourhood, rules) = (Neighbourhood::new(&share.partition, cluster.rank()), share.rules(job));
+    pub fn new(
+        cluster: &'a Cluster,
+        share: &'a Share,
+        grid: &Grid,
+        job: &'a Job,
+        monitor: &Monitor,
+    ) -> Self {
+        let (neighbourhood, rules) =
+            (Neighbourhood::new(&share.partition, cluster.rank()), share.rules(job));
         let magnetic = || BlockFiller::new(&share.basis, &share.basis, &rules);
         let ends = monitor.stage("fill", || {
-            [fill_near(&neighbourhood, true, &|| magnetic().electric(), monitor), fill_near(&neighbourhood, true, &magnetic, monitor)]
+            [
+                fill_near(&neighbourhood, true, &|| magnetic().electric(), monitor),
+                fill_near(&neighbourhood, true, &magnetic, monitor),
+            ]
         });
         Self {
             share,
@@ -61,7 +71,10 @@ impl<'a> Pencil<'a> {
 
     pub fn at(&mut self, matrix: Matrix, alpha: f64) -> Weighted<'_, 'a> {
         let weights = [alpha as f32, (1.0 - alpha) as f32];
-        let (cells, is_whole) = (&self.cells, matrix == Matrix::Total || (matrix == Matrix::Near && self.is_grid_as_asked));
+        let (cells, is_whole) = (
+            &self.cells,
+            matrix == Matrix::Total || (matrix == Matrix::Near && self.is_grid_as_asked),
+        );
         let combine = |(electric, magnetic): (&Block, &Block)| {
             let mut block = electric.combined(magnetic, weights);
             if !is_whole {
@@ -98,16 +111,26 @@ impl Weighted<'_, '_> {
     /// Solves as the job's `[solver]` would.
     pub fn solve_as_job(&mut self, right_side: &[C64]) -> Convergence {
         let (job, choices) = (self.pencil.job, &self.pencil.share.choices);
-        let preconditioner = choose_preconditioner(job, choices.weights.with_closed(self.alpha).is_first_kind());
+        let preconditioner =
+            choose_preconditioner(job, choices.weights.with_closed(self.alpha).is_first_kind());
         self.iterate(right_side, false, preconditioner, &krylov_settings(job, choices)).1
     }
 
-    fn iterate(&mut self, right_side: &[C64], is_adjoint: bool, kind: Preconditioner, settings: &KrylovSettings) -> (Vec<C64>, Convergence) {
+    fn iterate(
+        &mut self,
+        right_side: &[C64],
+        is_adjoint: bool,
+        kind: Preconditioner,
+        settings: &KrylovSettings,
+    ) -> (Vec<C64>, Convergence) {
         let Pencil { halo, far, own_leaves, share, .. } = &mut *self.pencil;
         self.inverse.take_if(|(built, _)| *built != kind);
-        let (_, inverse) = self.inverse.get_or_insert_with(|| (kind, approximate_inverse(kind, &self.blocks, *own_leaves, &share.basis)));
+        let (_, inverse) = self.inverse.get_or_insert_with(|| {
+            (kind, approximate_inverse(kind, &self.blocks, *own_leaves, &share.basis))
+        });
         let far = far.as_mut().filter(|_| self.matrix != Matrix::Near);
-        let mut inverse = inverse.as_ref().map(|blocks| Product::new(halo, blocks, None, is_adjoint));
+        let mut inverse =
+            inverse.as_ref().map(|blocks| Product::new(halo, blocks, None, is_adjoint));
         let (solution, outcome) = linalg::solve(
             &mut Product::new(halo, &self.blocks[..*own_leaves], far, is_adjoint),
             inverse.as_mut().map(|inverse| inverse as &mut dyn Operator),
@@ -136,8 +159,14 @@ impl Invertible for Weighted<'_, '_> {
             return None;
         }
         let restart = self.pencil.share.choices.restart;
-        let settings = KrylovSettings { method: KrylovMethod::Gmres, tolerance, max_iterations: INNER_PRODUCTS, restart };
-        let (solution, outcome) = self.iterate(right_side, is_adjoint, Preconditioner::Sai, &settings);
+        let settings = KrylovSettings {
+            method: KrylovMethod::Gmres,
+            tolerance,
+            max_iterations: INNER_PRODUCTS,
+            restart,
+        };
+        let (solution, outcome) =
+            self.iterate(right_side, is_adjoint, Preconditioner::Sai, &settings);
         // Rounding in f32 may stop a solve a little short, which the outer iteration bears.
         (outcome.residual < 10.0 * tolerance).then_some(solution)
     }

@@ -38,18 +38,39 @@ pub struct PencilPlan {
 
 impl PencilPlan {
     /// Fails if the study cannot fit in memory.
-    pub fn new(model: &Model, job: &Job, table: &Conditioning, frequency: f64, machine: &Machine) -> Result<Self> {
+    pub fn new(
+        model: &Model,
+        job: &Job,
+        table: &Conditioning,
+        frequency: f64,
+        machine: &Machine,
+    ) -> Result<Self> {
         if model.mesh.closed_bodies == 0 && table.alpha != [1.0] {
             let place = job.place("conditioning.alpha");
-            return Err(Error::Input(format!("{place}: the CFIE holds only on closed bodies, and the model has none; set alpha = 1 to study its EFIE")));
+            return Err(Error::Input(format!(
+                "{place}: the CFIE holds only on closed bodies, and the model has none; set alpha = 1 to study its EFIE"
+            )));
         }
         let demand = Demand { right_sides: table.alpha.len(), ..Demand::default() };
-        let mut blueprint = Blueprint::fast(model, job, frequency, machine, &demand, (Weights::new(&model.mesh, 0.0, false), Preconditioner::Sai))?;
+        let mut blueprint = Blueprint::fast(
+            model,
+            job,
+            frequency,
+            machine,
+            &demand,
+            (Weights::new(&model.mesh, 0.0, false), Preconditioner::Sai),
+        )?;
         blueprint.warnings.clear();
         let estimate = &mut blueprint.estimate;
-        estimate.bytes.iter_mut().zip(&estimate.near_bytes).for_each(|(bytes, near)| *bytes += 2.0 * near);
+        estimate
+            .bytes
+            .iter_mut()
+            .zip(&estimate.near_bytes)
+            .for_each(|(bytes, near)| *bytes += 2.0 * near);
 
-        let fitting = (1..=machine.threads).rev().find(|&workers| machine.shortage(&full_bytes(&blueprint, workers)).is_none());
+        let fitting = (1..=machine.threads)
+            .rev()
+            .find(|&workers| machine.shortage(&full_bytes(&blueprint, workers)).is_none());
         let is_full = match table.spectrum {
             Spectrum::Auto => blueprint.choices.unknowns <= LARGEST_AUTOMATIC && fitting.is_some(),
             spectrum => spectrum == Spectrum::Full,
@@ -61,7 +82,11 @@ impl PencilPlan {
             add_extremes(&mut blueprint, job, table, machine);
         }
         if let Some(shortage) = machine.shortage(&blueprint.estimate.bytes) {
-            let (kind, remedy) = if is_full { ("full spectra", "Use spectrum = \"extremes\"") } else { ("extremes", "Use smaller cubes, a coarser mesh or more nodes") };
+            let (kind, remedy) = if is_full {
+                ("full spectra", "Use spectrum = \"extremes\"")
+            } else {
+                ("extremes", "Use smaller cubes, a coarser mesh or more nodes")
+            };
             return Err(Error::Input(format!(
                 "{}: the study cannot fit in memory: {kind} of {} unknowns at {} need {shortage}. {remedy}",
                 job.place("conditioning.spectrum"),
@@ -70,7 +95,8 @@ impl PencilPlan {
             )));
         }
         let grid = asked_grid(model, job, blueprint.wavenumber);
-        let (near_fraction, near_pattern) = picture(&Sorted::new(grid, &model.centres(blueprint.wavenumber), false, 1).partition);
+        let (near_fraction, near_pattern) =
+            picture(&Sorted::new(grid, &model.centres(blueprint.wavenumber), false, 1).partition);
         Ok(Self { blueprint, grid, workers, near_fraction, near_pattern })
     }
 }
@@ -84,14 +110,23 @@ fn evaluations(table: &Conditioning) -> (f64, f64) {
 
 /// Z_E and Z_M, and for each worker their sum and the copy that is reduced.
 fn full_bytes(blueprint: &Blueprint, workers: usize) -> Vec<f64> {
-    let matrices = 16.0 * (blueprint.choices.unknowns as f64).powi(2) * (2.0 + 2.3 * workers as f64);
+    let matrices =
+        16.0 * (blueprint.choices.unknowns as f64).powi(2) * (2.0 + 2.3 * workers as f64);
     blueprint.estimate.bytes.iter().map(|bytes| bytes + matrices).collect()
 }
 
-fn add_full(blueprint: &mut Blueprint, job: &Job, table: &Conditioning, machine: &Machine, workers: usize) {
+fn add_full(
+    blueprint: &mut Blueprint,
+    job: &Job,
+    table: &Conditioning,
+    machine: &Machine,
+    workers: usize,
+) {
     let (eigen, singular) = evaluations(table);
-    let work = (blueprint.choices.unknowns as f64).powi(3) * (eigen * EIGENVALUES + singular * SINGULAR_VALUES);
-    let cores = ((machine.ranks() * machine.threads) as f64).min((eigen + singular) * machine.threads as f64);
+    let work = (blueprint.choices.unknowns as f64).powi(3)
+        * (eigen * EIGENVALUES + singular * SINGULAR_VALUES);
+    let cores = ((machine.ranks() * machine.threads) as f64)
+        .min((eigen + singular) * machine.threads as f64);
     blueprint.estimate.bytes = full_bytes(blueprint, workers);
     blueprint.estimate.seconds += work / cores;
     let hours = blueprint.estimate.seconds * job.frequencies.len() as f64 / HOUR;
@@ -110,7 +145,8 @@ fn add_extremes(blueprint: &mut Blueprint, job: &Job, table: &Conditioning, mach
         *bytes += 16.0 * (MOST_STEPS * partition.functions(partition.leaves(rank)).len()) as f64;
     }
     let (eigen, singular) = evaluations(table);
-    estimate.seconds += (eigen + 2.0 * singular) * PRODUCTS * estimate.product_work / (machine.ranks() * machine.threads) as f64;
+    estimate.seconds += (eigen + 2.0 * singular) * PRODUCTS * estimate.product_work
+        / (machine.ranks() * machine.threads) as f64;
     if table.matrices.contains(&Matrix::Far) {
         blueprint.warnings.push(format!(
             "{}: the far matrix is all but singular, so its extremes give the largest values only, and no ratio",
@@ -128,7 +164,9 @@ fn picture(partition: &Partition) -> (f64, Vec<f64>) {
     // The cells that a leaf's functions fall in, and how many fall in each.
     let spread = |leaf: usize| {
         let Range { start, end } = partition.functions(leaf..leaf + 1);
-        let count = move |cell: usize| (cell, (end.min(band(cell).end) - start.max(band(cell).start)) as f64);
+        let count = move |cell: usize| {
+            (cell, (end.min(band(cell).end) - start.max(band(cell).start)) as f64)
+        };
         (start * across / order..=(end - 1) * across / order).map(count)
     };
     let mut counts = vec![0.0; across * across];
@@ -137,6 +175,11 @@ fn picture(partition: &Partition) -> (f64, Vec<f64>) {
             spread(leaf).for_each(|(row, rows)| counts[row * across + column] += rows * columns);
         }
     }
-    let share = |(cell, count): (usize, &f64)| count / (band(cell / across).len() * band(cell % across).len()) as f64;
-    (counts.iter().sum::<f64>() / (order as f64).powi(2), counts.iter().enumerate().map(share).collect())
+    let share = |(cell, count): (usize, &f64)| {
+        count / (band(cell / across).len() * band(cell % across).len()) as f64
+    };
+    (
+        counts.iter().sum::<f64>() / (order as f64).powi(2),
+        counts.iter().enumerate().map(share).collect(),
+    )
 }
