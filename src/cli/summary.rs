@@ -91,7 +91,7 @@ pub fn of_run(cases: &[Case], output: &Path, threads: usize) -> String {
     if !failed.is_empty() {
         let hidden = failed.len().saturating_sub(SHOWN_FREQUENCIES);
         lines.push(format!(
-            "NOT CONVERGED at {}{}: raise solver.max_iterations or solver.tolerance, or try preconditioner = \"sai\"",
+            "NOT CONVERGED at {}{}: raise solver.max_iterations or solver.tolerance, or try another preconditioner or method = \"dense\"",
             failed[..failed.len() - hidden].join(", "),
             if hidden > 0 { format!(" and {hidden} more") } else { String::new() },
         ));

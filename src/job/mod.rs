@@ -20,7 +20,7 @@ mod tables;
 mod tests;
 mod text;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 pub use geometry::{Geometry, Part, Shape};
 pub use outputs::{
@@ -33,7 +33,6 @@ pub use sweep::{Case, Cases, Swept, parse_cases};
 pub use syntax::quantity::Length;
 pub use text::read_text;
 
-use crate::error::{Error, Result};
 use syntax::source::Source;
 
 /// What to solve, how, and what to compute from it.
@@ -62,20 +61,5 @@ impl Job {
     /// the name of any [`Part`].
     pub fn place(&self, dotted_key: &str) -> String {
         self.source.place(dotted_key)
-    }
-}
-
-/// [`parse_cases`] for a job with no sweep.
-#[cfg(test)]
-fn parse(text: &str, path: &Path, overrides: &[String]) -> Result<Job> {
-    let mut all = parse_cases(text, path, overrides)?;
-    let Case { job, values } = all.cases.swap_remove(0);
-    match values.first() {
-        None => Ok(job),
-        Some((key, _)) => {
-            let place = job.place(&format!("sweep.{key}"));
-            let message = format!("{place}: sweep: expected a single job here");
-            Err(Error::Input(message))
-        }
     }
 }

@@ -12,7 +12,7 @@ use crate::math::C64;
 
 /// Added to the unit diagonal of the normal equations. Among tiny triangles a loop of current meets
 /// almost no impedance, and its true inverse would amplify the rounding of f32 past the solution.
-const RIDGE: f64 = 1e-8;
+const RIDGE: f64 = 1e-6;
 
 /// Finds rows m, with entries in the columns `pattern` only, that make ‖e − m·Z‖ least over the
 /// columns `fitted`. One for each thread.

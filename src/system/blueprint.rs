@@ -20,6 +20,9 @@ const SHORTEST_EDGE: f64 = TAU * 1e-7;
 const SHORTEST_SINGLE_EDGE: f64 = TAU / 300.0;
 /// Up to this many unknowns the dense method takes a moment and is the more exact.
 const ALWAYS_DENSE: usize = 1500;
+/// With edges below this, in radians, iteration may stall, so dense is worth some more seconds.
+const SPECK: f64 = TAU / 2000.0;
+const DENSE_WITH_SPECKS: usize = 8000;
 
 /// On a closed body the sparse inverse costs about as much as it saves in this many solves.
 const WAVES_FOR_SAI: usize = 6;
@@ -137,10 +140,11 @@ impl Blueprint {
             || solver.krylov != Krylov::Gmres
             || solver.preconditioner != Preconditioner::Auto;
         let needs_double = needs_double(model, &choices, self.wavenumber);
+        let has_specks = model.shortest_edge() * self.wavenumber < SPECK;
         let is_dense = match solver.method {
             Method::Auto if is_tuned || machine.shortage(&dense.bytes).is_some() => false,
             Method::Auto => {
-                choices.unknowns <= ALWAYS_DENSE
+                choices.unknowns <= if has_specks { DENSE_WITH_SPECKS } else { ALWAYS_DENSE }
                     || needs_double
                     || dense.work < self.estimate.work
                     || machine.shortage(&self.estimate.bytes).is_some()

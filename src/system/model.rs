@@ -30,6 +30,8 @@ struct Edges {
     count: f64,
     total: f64,
     longest: f64,
+    /// The reciprocal of the shortest.
+    finest: f64,
 }
 
 impl Model {
@@ -55,6 +57,7 @@ impl Model {
                 count: part.count + 1.0,
                 total: part.total + length,
                 longest: part.longest.max(length),
+                finest: part.finest.max(length.recip()),
             };
         }
         let corner = |pick: fn(Vec3, Vec3) -> Vec3| {
@@ -138,6 +141,10 @@ impl Model {
             .par_iter()
             .map(|function| function.midpoint(&self.mesh) * wavenumber)
             .collect()
+    }
+
+    pub fn shortest_edge(&self) -> f64 {
+        self.edges.iter().map(|part| part.finest).fold(0.0, f64::max).recip()
     }
 
     pub fn longest_edge(&self) -> f64 {

@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 use crate::job::{Equation, Job};
 use crate::mesh::Mesh;
 
-/// Above this α the CFIE converges as slowly as the EFIE.
-const FIRST_KIND: f64 = 0.9;
+/// Above this α the CFIE converges slowly, as the EFIE does.
+const FIRST_KIND: f64 = 0.7;
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Weights {

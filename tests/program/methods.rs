@@ -94,3 +94,10 @@ fn a_speck_of_tiny_triangles_does_not_stall_the_solve() {
     let with = solve(0, &scattering(&format!("{OPEN}\n{speck}")), &["method=mlfma"]).far_field();
     assert!(distance(&with, &solve(0, &scattering(OPEN), &["method=mlfma"]).far_field()) < 0.005);
 }
+
+#[test]
+fn auto_takes_dense_for_a_small_model_with_tiny_triangles() {
+    let parts = "shape = 'plate'\nsize = [2.4, 2.4]\n[[part]]\nshape = 'plate'\nsize = [3e-4, 3e-4]\ncells = [4, 4]\nmove = [0, 0, 1]";
+    let folder = solve(0, &scattering(parts), &[]);
+    assert!(folder.number("solver/unknowns") > 2000.0 && folder.number("solver/residual") < 1e-10);
+}

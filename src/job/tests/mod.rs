@@ -8,7 +8,7 @@ mod sweeps;
 
 use std::path::Path;
 
-use super::{Job, parse};
+use super::{Case, Job, parse_cases};
 use crate::error::{Error, Result};
 
 const SPHERE: &str = r#"frequency = "299.792458 MHz"
@@ -100,4 +100,18 @@ fn assert_round_trip(first: &Job) {
     assert_eq!(first.fields, second.fields);
     assert_eq!(first.currents, second.currents);
     assert_eq!(first.conditioning, second.conditioning);
+}
+
+/// [`parse_cases`] for a job with no sweep.
+pub fn parse(text: &str, path: &Path, overrides: &[String]) -> Result<Job> {
+    let mut all = parse_cases(text, path, overrides)?;
+    let Case { job, values } = all.cases.swap_remove(0);
+    match values.first() {
+        None => Ok(job),
+        Some((key, _)) => {
+            let place = job.place(&format!("sweep.{key}"));
+            let message = format!("{place}: sweep: expected a single job here");
+            Err(Error::Input(message))
+        }
+    }
 }
