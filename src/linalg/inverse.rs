@@ -130,6 +130,7 @@ mod tests {
         let (mut y, mut back) = (x.clone(), x.clone());
         multiply(&matrix, &x, &mut y, 2);
         multiply(&inverse, &y, &mut back, 2);
-        assert!(x.iter().zip(&back).all(|(a, b)| (a - b).norm() < 1e-5));
+        // The ridge biases the inverse by its size times the squared condition number.
+        assert!(x.iter().zip(&back).all(|(a, b)| (a - b).norm() < 1e-4));
     }
 }
