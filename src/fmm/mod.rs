@@ -16,6 +16,8 @@ mod transfer;
 mod translation;
 mod tree;
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 pub use expansions::{Expansions, WeightedPoint};
@@ -52,6 +54,8 @@ pub struct Multipoles {
     transfers: Vec<Transfer>,
     /// Incoming waves, of the even levels and of the odd.
     incoming: [Vec<Strip>; 2],
+    /// The levels that translate. By default all do.
+    pub active: Range<usize>,
 }
 
 impl Multipoles {
@@ -110,6 +114,7 @@ impl Multipoles {
             transfers: (0..levels.len() - 1).map(transfer).collect(),
             incoming: [0, 1].map(|parity| zeroed_strips(largest(parity).unwrap_or(0))),
             levels,
+            active: 0..usize::MAX,
         }
     }
 
@@ -142,7 +147,9 @@ impl Multipoles {
     /// Takes the leaves' patterns up the tree, across, and down to the leaves. Collective.
     /// `meanwhile` works while the halos travel, and should call its argument now and then.
     pub fn propagate(&mut self, cluster: &Cluster, meanwhile: impl FnOnce(&mut dyn FnMut())) {
-        for (level, transfer) in self.transfers.iter().enumerate() {
+        let used = self.levels.len().min(self.active.end);
+        let transfers = &self.transfers[..used - 1];
+        for (level, transfer) in transfers.iter().enumerate() {
             let (lower, upper) = self.levels.split_at_mut(level + 1);
             let upper = &mut upper[0];
             transfer.aggregate(
@@ -152,14 +159,18 @@ impl Multipoles {
             );
         }
         let mut meanwhile = Some(meanwhile);
-        fetch_halos(cluster, &mut self.levels, &mut |poll| {
+        fetch_halos(cluster, &mut self.levels[..used], &mut |poll| {
             meanwhile.take().map_or((), |work| work(poll))
         });
-        for (number, level) in self.levels.iter().enumerate().rev() {
+        for (number, level) in self.levels[..used].iter().enumerate().rev() {
             let [even, odd] = &mut self.incoming;
             let (here, above) = if number % 2 == 0 { (even, odd) } else { (odd, even) };
-            level.translator.apply(&level.outgoing, &mut here[..level.own_strips]);
-            if let Some(transfer) = self.transfers.get(number) {
+            if self.active.contains(&number) {
+                level.translator.apply(&level.outgoing, &mut here[..level.own_strips]);
+            } else {
+                here[..level.own_strips].fill(Strip::default());
+            }
+            if let Some(transfer) = transfers.get(number) {
                 transfer.disaggregate(cluster, above, here);
             }
         }

@@ -20,6 +20,8 @@ pub struct Grid {
     corner: Vec3,
     counts: Vec3,
     pub side: f64,
+    /// How often the cubes were halved. The tree keeps at least so many levels above the leaves.
+    pub halvings: usize,
 }
 
 impl Grid {
@@ -30,12 +32,22 @@ impl Grid {
         if counts.max_element() > MOST_CUBES_ACROSS {
             return Self::new(low, high, 2.0 * side);
         }
-        Self { corner: 0.5 * (low + high - counts * side), counts, side }
+        Self { corner: 0.5 * (low + high - counts * side), counts, side, halvings: 0 }
     }
 
     /// The same grid with eight cubes joined into one.
     pub fn merged(self) -> Self {
         Self { counts: (self.counts / 2.0).ceil(), side: 2.0 * self.side, ..self }
+    }
+
+    /// The same grid with each cube cut into eight.
+    pub fn halved(self) -> Self {
+        Self {
+            counts: 2.0 * self.counts,
+            side: 0.5 * self.side,
+            halvings: self.halvings + 1,
+            ..self
+        }
     }
 
     /// Two points are near if their cells differ by at most one along each axis.
@@ -90,7 +102,7 @@ impl Tree {
     pub fn new(grid: Grid, leaves: Vec<u64>, multilevel: bool) -> Self {
         let mut tree = Self { grid, keys: vec![leaves], first_children: Vec::new() };
         let mut across = grid.counts.max_element() as usize;
-        while multilevel && across > 4 {
+        while multilevel && (across > 4 || tree.levels() <= grid.halvings) {
             let (mut parents, mut first_children) = (Vec::new(), vec![0]);
             for siblings in tree.keys[tree.levels() - 1].chunk_by(|a, b| a >> 3 == b >> 3) {
                 first_children.push(first_children[parents.len()] + siblings.len() as u32);
@@ -100,7 +112,7 @@ impl Tree {
             tree.first_children.push(first_children);
             across = across.div_ceil(2);
         }
-        let top = tree.cheapest_top();
+        let top = tree.cheapest_top().max(grid.halvings);
         tree.keys.truncate(top + 1);
         tree.first_children.truncate(top);
         tree

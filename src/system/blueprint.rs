@@ -11,7 +11,7 @@ use super::partition::Sorted;
 use super::weights::Weights;
 use crate::cluster::Machine;
 use crate::error::{Error, Result};
-use crate::fmm::Resolution;
+use crate::fmm::{Grid, Resolution};
 use crate::job::{Job, Krylov, Method, Preconditioner};
 use crate::math::SPEED_OF_LIGHT;
 
@@ -67,13 +67,15 @@ impl Blueprint {
         machine: &Machine,
         demand: &Demand,
     ) -> Result<Self> {
+        let (grid, grid_warning) = choose_grid(model, job, TAU * frequency / SPEED_OF_LIGHT)?;
         let weights = Weights::of_job(&model.mesh, job);
         let preconditioner = choose_preconditioner(
             job,
             weights.is_first_kind() || demand.right_sides >= WAVES_FOR_SAI,
         );
         let mut blueprint =
-            Self::fast(model, job, frequency, machine, demand, (weights, preconditioner))?;
+            Self::fast(model, job, frequency, machine, demand, (weights, preconditioner, grid))?;
+        blueprint.warnings.extend(grid_warning);
         blueprint.consider_dense(model, job, machine, demand);
         if let Some(shortage) = machine.shortage(&blueprint.estimate.bytes) {
             return Err(Error::Input(format!(
@@ -88,14 +90,14 @@ impl Blueprint {
         Ok(blueprint)
     }
 
-    /// For a fast method with these equations and this preconditioner, fit or not.
+    /// For a fast method with these equations, preconditioner and cubes, fit or not.
     pub fn fast(
         model: &Model,
         job: &Job,
         frequency: f64,
         machine: &Machine,
         demand: &Demand,
-        (weights, preconditioner): (Weights, Preconditioner),
+        (weights, preconditioner, grid): (Weights, Preconditioner, Grid),
     ) -> Result<Self> {
         let wavenumber = TAU * frequency / SPEED_OF_LIGHT;
         if model.mean_edge * wavenumber < SHORTEST_EDGE {
@@ -108,7 +110,6 @@ impl Blueprint {
                 SHORTEST_EDGE / TAU,
             )));
         }
-        let (grid, grid_warning) = choose_grid(model, job, wavenumber)?;
         let method = if job.solver.method == Method::Fmm { Method::Fmm } else { Method::Mlfma };
         let sorted =
             Sorted::new(grid, &model.centres(wavenumber), method == Method::Mlfma, machine.ranks());
@@ -123,13 +124,7 @@ impl Blueprint {
             restart: 0,
         };
         let estimate = Estimate::fast(model, job, &sorted, &mut choices, machine, demand);
-        Ok(Self {
-            wavenumber,
-            choices,
-            sorted,
-            estimate,
-            warnings: grid_warning.into_iter().collect(),
-        })
+        Ok(Self { wavenumber, choices, sorted, estimate, warnings: Vec::new() })
     }
 
     /// Changes to the dense method if the job asks for it, or leaves the choice open and gains by it.

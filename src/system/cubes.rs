@@ -17,14 +17,14 @@ const LARGEST_SIDE: f64 = 8.0;
 const DEFAULT_REACHES: f64 = 2.3;
 const FEWEST_REACHES: f64 = 1.9;
 
-/// The grid that the job asks for, in radians, even if the fast methods cannot use it.
-pub fn asked_grid(model: &Model, job: &Job, wavenumber: f64) -> Grid {
+fn default_side(model: &Model, job: &Job, wavenumber: f64) -> f64 {
+    (TAU * DEFAULT_SIDES[job.solver.digits - 1]).max(DEFAULT_REACHES * model.reach * wavenumber)
+}
+
+/// In radians, as are the other grids.
+pub fn default_grid(model: &Model, job: &Job, wavenumber: f64) -> Grid {
     let [low, high] = model.bounds.map(|corner| corner * wavenumber);
-    if let Some(cube) = &job.solver.cube {
-        return Grid::new(low, high, (cube.metres(TAU / wavenumber) * wavenumber).max(1e-12));
-    }
-    let side = (TAU * DEFAULT_SIDES[job.solver.digits - 1])
-        .max(DEFAULT_REACHES * model.reach * wavenumber);
+    let side = default_side(model, job, wavenumber);
     // Triangles too large for any leaf leave all to the near matrix.
     Grid::new(
         low,
@@ -33,7 +33,24 @@ pub fn asked_grid(model: &Model, job: &Job, wavenumber: f64) -> Grid {
     )
 }
 
-/// The grid, in radians, and a warning if it is not the one that the job asks for.
+/// The grid that the job asks for, even if the fast methods cannot use it.
+pub fn asked_grid(model: &Model, job: &Job, wavenumber: f64) -> Grid {
+    let [low, high] = model.bounds.map(|corner| corner * wavenumber);
+    match &job.solver.cube {
+        Some(cube) => Grid::new(low, high, (cube.metres(TAU / wavenumber) * wavenumber).max(1e-12)),
+        None => default_grid(model, job, wavenumber),
+    }
+}
+
+/// A grid halved for as long as its cubes stay as large as the default ones.
+pub fn subdivided(mut grid: Grid, model: &Model, job: &Job, wavenumber: f64) -> Grid {
+    while 0.5 * grid.side > 0.99 * default_side(model, job, wavenumber) {
+        grid = grid.halved();
+    }
+    grid
+}
+
+/// The grid of a solve, and a warning if it is not the one that the job asks for.
 pub fn choose_grid(model: &Model, job: &Job, wavenumber: f64) -> Result<(Grid, Option<String>)> {
     let ([low, high], reach) =
         (model.bounds.map(|corner| corner * wavenumber), model.reach * wavenumber);

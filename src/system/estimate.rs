@@ -14,17 +14,17 @@ const IDLE: f64 = 40e6;
 const FUNCTION: f64 = 260.0;
 const TRIANGLE: f64 = 150.0;
 
-/// Seconds on one core with AVX-512, fitted to the runs of `benches/`.
+/// Seconds on one core with AVX2, fitted to the runs of `benches/`.
 const MESH_TRIANGLE: f64 = 1e-6;
-const FILL_FUNCTION: f64 = 4e-6;
-const FILL_ENTRY: f64 = 1.2e-8;
-const DENSE_ENTRY: f64 = 1.5e-8;
+const FILL_FUNCTION: f64 = 1.6e-5;
+const FILL_ENTRY: f64 = 4e-8;
+const DENSE_ENTRY: f64 = 8e-8;
 const INVERSE_FUNCTION: f64 = 4e-5;
-const NEAR_ENTRY: f64 = 4e-10;
-const FAR_OPERATION: f64 = 4e-10;
-const PRODUCT_FUNCTION: f64 = 2e-7;
-const DENSE_FLOP: f64 = 2e-11;
-const OBSERVATION: f64 = 2e-9;
+const NEAR_ENTRY: f64 = 7e-10;
+const FAR_OPERATION: f64 = 7e-10;
+const PRODUCT_FUNCTION: f64 = 3.5e-7;
+const DENSE_FLOP: f64 = 3.5e-11;
+const OBSERVATION: f64 = 1.6e-8;
 
 /// A GMRES basis is given room for this many vectors, and no fewer than the second, per column.
 const LONGEST_BASIS: usize = 400;
@@ -177,7 +177,7 @@ impl Estimate {
         bytes.iter_mut().for_each(|bytes| *bytes += IDLE + demand.working_bytes);
         bytes[0] += TRIANGLE * triangles + demand.result_bytes;
         let shared = shared
-            + triangles * (demand.observations + 50.0 * demand.right_sides as f64) * OBSERVATION;
+            + triangles * (demand.observations + 8.0 * demand.right_sides as f64) * OBSERVATION;
         let (threads, serial) = (machine.threads as f64, triangles * MESH_TRIANGLE);
         Self {
             bytes,

@@ -1,5 +1,7 @@
 //! The far part of the matrix: the functions as weighted points for the multipole method.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::halo::widen;
@@ -68,6 +70,11 @@ impl Far {
             alpha,
             starts,
         }
+    }
+
+    /// Leaves out the pairs that other levels translate.
+    pub fn set_levels(&mut self, levels: Range<usize>) {
+        self.multipoles.active = levels;
     }
 
     /// Gives each function its α. Those with α = 1 at first must keep it.

@@ -125,3 +125,19 @@ fn an_open_body_has_no_alpha_to_study() {
     let ran = Folder::new().run(2, &study("shape = 'plate'\nsize = [1, 1]", ""), &[]);
     assert!(ran.status == 2 && ran.stderr.contains("alpha = 1"), "{}", ran.stderr);
 }
+
+/// With so many near entries, large cubes are halved and their near matrix is partly translated.
+/// The one-level method never does that.
+#[test]
+fn a_translated_near_matrix_is_the_stored_one() {
+    let job = study(
+        "shape = 'sphere'\nradius = 1.2\nedge = 0.085",
+        "alpha = 0.2\nmatrices = ['near', 'far']\nkappa2 = false",
+    );
+    let (stored, translated) =
+        (solve(0, &job, &["cube=0.8", "method=fmm"]), solve(3, &job, &["cube=0.8"]));
+    assert!(translated.number("solver/cube") < 0.5 && stored.number("solver/cube") > 0.5);
+    assert_close(&translated, &stored, "conditioning/near/kappa", 0.01);
+    let largest = |run: &Folder| run.read::<C64>("conditioning/far/eigenvalues")[1].norm();
+    assert!((largest(&translated) / largest(&stored) - 1.0).abs() < 0.01);
+}

@@ -39,7 +39,7 @@ pub fn answer(
         == 1;
 
     let share = monitor.time("partition", || Share::scatter(cluster, blueprint));
-    let mut pencil = Pencil::new(cluster, &share, grid, job, monitor);
+    let mut pencil = Pencil::new(cluster, &share, grid, is_all_near, job, monitor);
     let rules = share.rules(job);
     let radiator = Radiator::new(&share.basis, share.own.clone(), &rules.far);
     let mut solution = Solution {

@@ -2,6 +2,7 @@
 //!
 //! Cubes too small for the multipole method are joined for it. Entries between small cubes that do
 //! not touch then lie in the blocks, and are masked in or out, so the split stays exact.
+//! Large cubes may be halved instead. The lowest levels then translate part of the near matrix.
 
 use rayon::prelude::*;
 
@@ -36,7 +37,9 @@ pub struct Pencil<'a> {
     far: Option<Far>,
     cells: Cells,
     /// Whether the blocks hold near entries alone.
-    is_grid_as_asked: bool,
+    are_blocks_near: bool,
+    /// The levels below this one translate near pairs.
+    first_far_level: usize,
 }
 
 impl<'a> Pencil<'a> {
@@ -45,6 +48,7 @@ impl<'a> Pencil<'a> {
         cluster: &'a Cluster,
         share: &'a Share,
         grid: &Grid,
+        is_all_near: bool,
         job: &'a Job,
         monitor: &Monitor,
     ) -> Self {
@@ -65,7 +69,12 @@ impl<'a> Pencil<'a> {
             ends,
             far: Far::if_needed(cluster, share, &neighbourhood, job, monitor),
             cells: Cells::new(grid, &share.basis),
-            is_grid_as_asked: grid.side == share.partition.tree.grid.side,
+            are_blocks_near: is_all_near || grid.side >= share.partition.tree.grid.side,
+            first_far_level: if is_all_near {
+                usize::MAX
+            } else {
+                share.partition.tree.grid.halvings
+            },
         }
     }
 
@@ -73,7 +82,7 @@ impl<'a> Pencil<'a> {
         let weights = [alpha as f32, (1.0 - alpha) as f32];
         let (cells, is_whole) = (
             &self.cells,
-            matrix == Matrix::Total || (matrix == Matrix::Near && self.is_grid_as_asked),
+            matrix == Matrix::Total || (matrix == Matrix::Near && self.are_blocks_near),
         );
         let combine = |(electric, magnetic): (&Block, &Block)| {
             let mut block = electric.combined(magnetic, weights);
@@ -83,10 +92,17 @@ impl<'a> Pencil<'a> {
             block
         };
         let blocks = self.ends[0].par_iter().zip(&self.ends[1]).map(combine).collect();
+        let levels = match matrix {
+            Matrix::Total => 0..usize::MAX,
+            Matrix::Near => 0..self.first_far_level,
+            Matrix::Far => self.first_far_level..usize::MAX,
+        };
+        let has_far = !levels.is_empty();
         if let Some(far) = &mut self.far {
+            far.set_levels(levels);
             far.set_alpha(self.share.basis.alpha.iter().map(|&least| least.max(alpha)));
         }
-        Weighted { pencil: self, matrix, alpha, blocks, inverse: None }
+        Weighted { pencil: self, matrix, has_far, alpha, blocks, inverse: None }
     }
 }
 
@@ -94,6 +110,8 @@ impl<'a> Pencil<'a> {
 pub struct Weighted<'p, 'a> {
     pencil: &'p mut Pencil<'a>,
     matrix: Matrix,
+    /// Whether any level translates.
+    has_far: bool,
     alpha: f64,
     blocks: Vec<Block>,
     /// The preconditioner that was built last.
@@ -128,7 +146,7 @@ impl Weighted<'_, '_> {
         let (_, inverse) = self.inverse.get_or_insert_with(|| {
             (kind, approximate_inverse(kind, &self.blocks, *own_leaves, &share.basis))
         });
-        let far = far.as_mut().filter(|_| self.matrix != Matrix::Near);
+        let far = far.as_mut().filter(|_| self.has_far);
         let mut inverse =
             inverse.as_ref().map(|blocks| Product::new(halo, blocks, None, is_adjoint));
         let (solution, outcome) = linalg::solve(
@@ -147,7 +165,7 @@ impl Weighted<'_, '_> {
 impl Invertible for Weighted<'_, '_> {
     fn apply(&mut self, x: &[C64], is_adjoint: bool) -> Vec<C64> {
         let Pencil { halo, far, own_leaves, .. } = &mut *self.pencil;
-        let far = far.as_mut().filter(|_| self.matrix != Matrix::Near);
+        let far = far.as_mut().filter(|_| self.has_far);
         let mut y = vec![C64::ZERO; x.len()];
         Product::new(halo, &self.blocks[..*own_leaves], far, is_adjoint).apply(x, &mut y, 1);
         y

@@ -1,19 +1,23 @@
 //! Decides how a conditioning study of one frequency is done, and what it will take.
 
+use std::f64::consts::TAU;
 use std::ops::Range;
 
 use crate::cluster::Machine;
 use crate::error::{Error, Result};
 use crate::fmm::Grid;
-use crate::job::{Conditioning, Job, Matrix, Preconditioner, Spectrum};
+use crate::job::{Conditioning, Job, Matrix, Method, Preconditioner, Spectrum};
 use crate::linalg::extremes::MOST_STEPS;
-use crate::system::cubes::asked_grid;
+use crate::math::SPEED_OF_LIGHT;
+use crate::system::cubes::{asked_grid, choose_grid, default_grid, subdivided};
 use crate::system::partition::{Partition, Sorted};
 use crate::system::weights::Weights;
 use crate::system::{Blueprint, Demand, Model, format_frequency};
 
 /// `auto` gives full spectra up to this many unknowns.
 const LARGEST_AUTOMATIC: usize = 2500;
+/// A near matrix of more entries is not stored whole if smaller cubes can translate part of it.
+const HEAVY_ENTRIES: f64 = 2e7;
 /// The picture of the near matrix has at most this many cells across.
 const PICTURE: usize = 128;
 /// Core-seconds for each cubed unknown.
@@ -51,6 +55,22 @@ impl PencilPlan {
                 "{place}: the CFIE holds only on closed bodies, and the model has none; set alpha = 1 to study its EFIE"
             )));
         }
+        let wavenumber = TAU * frequency / SPEED_OF_LIGHT;
+        let grid = asked_grid(model, job, wavenumber);
+        let (near_fraction, near_pattern) =
+            picture(&Sorted::new(grid, &model.centres(wavenumber), false, 1).partition);
+        let is_heavy = near_fraction * (model.functions.len() as f64).powi(2) > HEAVY_ENTRIES
+            && job.solver.method != Method::Fmm;
+        let working_grid = if is_heavy && near_fraction == 1.0 {
+            default_grid(model, job, wavenumber)
+        } else {
+            let (usable, _) = choose_grid(model, job, wavenumber)?;
+            if is_heavy && usable.side == grid.side {
+                subdivided(grid, model, job, wavenumber)
+            } else {
+                usable
+            }
+        };
         let demand = Demand { right_sides: table.alpha.len(), ..Demand::default() };
         let mut blueprint = Blueprint::fast(
             model,
@@ -58,9 +78,8 @@ impl PencilPlan {
             frequency,
             machine,
             &demand,
-            (Weights::new(&model.mesh, 0.0, false), Preconditioner::Sai),
+            (Weights::new(&model.mesh, 0.0, false), Preconditioner::Sai, working_grid),
         )?;
-        blueprint.warnings.clear();
         let estimate = &mut blueprint.estimate;
         estimate
             .bytes
@@ -94,9 +113,6 @@ impl PencilPlan {
                 format_frequency(frequency),
             )));
         }
-        let grid = asked_grid(model, job, blueprint.wavenumber);
-        let (near_fraction, near_pattern) =
-            picture(&Sorted::new(grid, &model.centres(blueprint.wavenumber), false, 1).partition);
         Ok(Self { blueprint, grid, workers, near_fraction, near_pattern })
     }
 }
