@@ -180,13 +180,13 @@ macro_rules! lanes {
                 // The shift works on 32-bit words, so in f64 that number is 2³² times too large.
                 let fraction_bits = $real::MANTISSA_DIGITS - 1;
                 let mut shifted = power;
-                let words: &mut [S::u32s] =
-                    match bytemuck::try_cast_slice_mut(std::slice::from_mut(&mut shifted)) {
-                        Ok(words) => words,
-                        Err(_) => &mut [],
-                    };
-                for word in words {
-                    *word = simd.wrapping_dyn_shr_u32s(*word, simd.splat_u32s(fraction_bits % 32));
+                let amount = simd.splat_u32s(fraction_bits % 32);
+                for bytes in
+                    bytemuck::bytes_of_mut(&mut shifted).chunks_exact_mut(size_of::<S::u32s>())
+                {
+                    let words =
+                        simd.wrapping_dyn_shr_u32s(bytemuck::pod_read_unaligned(bytes), amount);
+                    bytes.copy_from_slice(bytemuck::bytes_of(&words));
                 }
                 let offset = self.constant((1u64 << fraction_bits) as f64);
                 let biased = Self(simd, simd.$or(shifted, offset.1)) - offset;
