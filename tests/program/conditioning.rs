@@ -141,3 +141,14 @@ fn a_translated_near_matrix_is_the_stored_one() {
     let largest = |run: &Folder| run.read::<C64>("conditioning/far/eigenvalues")[1].norm();
     assert!((largest(&translated) / largest(&stored) - 1.0).abs() < 0.01);
 }
+
+/// Its least eigenvalue is a resonance's, which quarter-wavelength cubes would move by 2 %.
+/// 138.82 is from the full spectrum, which takes minutes.
+#[test]
+fn the_efie_of_a_cylinder_near_resonance() {
+    let job = study(
+        "shape = 'cylinder'\nradius = 0.5\nheight = 1.8\nedge = 0.08",
+        "alpha = 1\nkappa2 = false",
+    );
+    assert!((solve(0, &job, &[]).number("conditioning/total/kappa") / 138.82 - 1.0).abs() < 0.01);
+}

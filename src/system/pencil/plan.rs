@@ -10,7 +10,7 @@ use crate::job::{Conditioning, Job, Matrix, Method, Preconditioner, Spectrum};
 use crate::linalg::extremes::MOST_STEPS;
 use crate::math::SPEED_OF_LIGHT;
 use crate::system::cubes::{asked_grid, choose_grid, default_grid, subdivided};
-use crate::system::partition::{Partition, Sorted};
+use crate::system::partition::Sorted;
 use crate::system::weights::Weights;
 use crate::system::{Blueprint, Demand, Model, format_frequency};
 
@@ -18,11 +18,15 @@ use crate::system::{Blueprint, Demand, Model, format_frequency};
 const LARGEST_AUTOMATIC: usize = 2500;
 /// A near matrix of more entries is not stored whole if smaller cubes can translate part of it.
 const HEAVY_ENTRIES: f64 = 2e7;
+/// The values of α at which the CFIE has no sharp resonance.
+const DAMPED: Range<f64> = 0.1..0.85;
+/// In wavelengths. Cubes this large are accurate enough near a resonance.
+const ACCURATE_SIDE: f64 = 0.4;
 /// The picture of the near matrix has at most this many cells across.
 const PICTURE: usize = 128;
 /// Core-seconds for each cubed unknown.
-const EIGENVALUES: f64 = 1.5e-9;
-const SINGULAR_VALUES: f64 = 1e-9;
+const EIGENVALUES: f64 = 1.3e-9;
+const SINGULAR_VALUES: f64 = 7e-10;
 /// Typical products for the two extreme eigenvalues; the singular values take twice as many.
 const PRODUCTS: f64 = 350.0;
 /// Values of α that the search for the best adds.
@@ -57,20 +61,8 @@ impl PencilPlan {
         }
         let wavenumber = TAU * frequency / SPEED_OF_LIGHT;
         let grid = asked_grid(model, job, wavenumber);
-        let (near_fraction, near_pattern) =
-            picture(&Sorted::new(grid, &model.centres(wavenumber), false, 1).partition);
-        let is_heavy = near_fraction * (model.functions.len() as f64).powi(2) > HEAVY_ENTRIES
-            && job.solver.method != Method::Fmm;
-        let working_grid = if is_heavy && near_fraction == 1.0 {
-            default_grid(model, job, wavenumber)
-        } else {
-            let (usable, _) = choose_grid(model, job, wavenumber)?;
-            if is_heavy && usable.side == grid.side {
-                subdivided(grid, model, job, wavenumber)
-            } else {
-                usable
-            }
-        };
+        let (near_fraction, near_pattern) = picture(grid, model, wavenumber);
+        let working_grid = working_grid(model, job, table, wavenumber, (grid, near_fraction))?;
         let demand = Demand { right_sides: table.alpha.len(), ..Demand::default() };
         let mut blueprint = Blueprint::fast(
             model,
@@ -115,6 +107,37 @@ impl PencilPlan {
         }
         Ok(Self { blueprint, grid, workers, near_fraction, near_pattern })
     }
+}
+
+/// The cubes of the fast operator. They nest with the asked ones, unless all of those touch.
+fn working_grid(
+    model: &Model,
+    job: &Job,
+    table: &Conditioning,
+    wavenumber: f64,
+    (asked, near_fraction): (Grid, f64),
+) -> Result<Grid> {
+    let unknowns = model.functions.len();
+    let is_heavy = |fraction: f64| fraction * (unknowns as f64).powi(2) > HEAVY_ENTRIES;
+    let may_halve = is_heavy(near_fraction) && job.solver.method != Method::Fmm;
+    if may_halve && near_fraction == 1.0 {
+        return Ok(default_grid(model, job, wavenumber));
+    }
+    let (usable, _) = choose_grid(model, job, wavenumber)?;
+    if may_halve && usable.side == asked.side {
+        return Ok(subdivided(asked, model, job, wavenumber));
+    }
+    // Near an interior resonance the least eigenvalue feels the multipole method's error. Cubes
+    // twice as wide cut that error about eightfold, so they are taken while they are cheap.
+    let is_iterative = table.spectrum == Spectrum::Extremes
+        || (table.spectrum == Spectrum::Auto && unknowns > LARGEST_AUTOMATIC);
+    let may_resonate = table.matrices.contains(&Matrix::Total)
+        && table.alpha.iter().any(|alpha| !DAMPED.contains(alpha));
+    let should_merge = is_iterative
+        && may_resonate
+        && usable.side < TAU * ACCURATE_SIDE
+        && !is_heavy(picture(usable.merged(), model, wavenumber).0);
+    Ok(if should_merge { usable.merged() } else { usable })
 }
 
 /// Spectra with and without singular values.
@@ -172,7 +195,8 @@ fn add_extremes(blueprint: &mut Blueprint, job: &Job, table: &Conditioning, mach
 }
 
 /// The share of near entries in the whole matrix, and in each cell of a square grid over it.
-fn picture(partition: &Partition) -> (f64, Vec<f64>) {
+fn picture(grid: Grid, model: &Model, wavenumber: f64) -> (f64, Vec<f64>) {
+    let partition = &Sorted::new(grid, &model.centres(wavenumber), false, 1).partition;
     let leaves = partition.tree.cubes(0);
     let order = partition.functions(0..leaves).len();
     let across = order.min(PICTURE);
