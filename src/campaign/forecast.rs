@@ -46,10 +46,9 @@ pub struct Forecast {
 }
 
 impl Forecast {
-    pub fn new(cases: &Cases, ranks: usize) -> Result<Self> {
-        let machine = Machine::imagine(ranks);
+    pub fn new(cases: &Cases, machine: &Machine) -> Result<Self> {
         let of_case = |index: usize| {
-            Self::of_case(&cases.cases[index].job, &machine)
+            Self::of_case(&cases.cases[index].job, machine)
                 .map_err(|error| in_case(&cases.cases[index], error))
         };
         let mut forecast = of_case(0)?;

@@ -67,7 +67,7 @@ fn alone(arguments: clap::error::Result<Arguments>) -> u8 {
 fn check(arguments: &JobArguments, ranks: usize, json: bool) -> Result<String> {
     let cases =
         job::parse_cases(&job::read_text(&arguments.job)?, &arguments.job, &arguments.overrides)?;
-    let forecast = Forecast::new(&cases, ranks)?;
+    let forecast = Forecast::new(&cases, &Machine::imagine(ranks))?;
     let progress = Progress::new(true, true);
     forecast.warnings.iter().for_each(|warning| progress.warn(warning));
     Ok(if json {

@@ -34,10 +34,17 @@ impl Machine {
     /// Ranks that each have a node like this one to themselves, and a share of its cores.
     pub fn imagine(ranks: usize) -> Self {
         let own = resources::allowed_cores();
+        let threads = (resources::thread_count(&own, std::slice::from_ref(&own)) / ranks).max(1);
+        Self::of_nodes(ranks, 1, threads, resources::available_memory())
+    }
+
+    /// Nodes that are all alike and have `node_memory` bytes free, filled with ranks in turn.
+    pub fn of_nodes(nodes: usize, ranks_per_node: usize, threads: usize, node_memory: u64) -> Self {
+        let ranks = nodes * ranks_per_node;
         Self {
-            threads: (resources::thread_count(&own, std::slice::from_ref(&own)) / ranks).max(1),
-            node_of: (0..ranks).collect(),
-            node_memory: vec![resources::available_memory(); ranks],
+            threads,
+            node_of: (0..ranks).map(|rank| rank - rank % ranks_per_node).collect(),
+            node_memory: vec![node_memory; ranks],
         }
     }
 
