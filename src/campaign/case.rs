@@ -39,6 +39,7 @@ impl Prepared {
         let mut warnings = job.warnings.clone();
         warnings.extend(model.mesh.warnings.iter().cloned());
         warnings.extend(model.check_density(job)?);
+        warnings.extend(study::aliasing(job, &model.mesh.vertices));
         Ok(Self { demand: study::demand(job, model.mesh.triangles.len()), model, warnings })
     }
 

@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, value_parser};
 
+use crate::results::Window;
+
 #[derive(Parser)]
 #[command(
     name = "skinwave",
@@ -38,15 +40,26 @@ pub enum Command {
         /// The file to write, ending in .csv
         #[arg(short, long, value_name = "OUT")]
         output: PathBuf,
-        /// monostatic, bistatic, fields/N, currents or solver
+        /// monostatic, bistatic, fields/N, currents, solver, circular, range-profile or isar
         #[arg(long, value_name = "NAME")]
         table: Option<String>,
+        /// The taper of a range profile or an image [default: hann]
+        #[arg(long, value_name = "NAME", ignore_case = true)]
+        window: Option<Window>,
+        /// The width of a range profile or an image [default: the unambiguous extent]
+        #[arg(long, value_name = "METRES", value_parser = metres)]
+        extent: Option<f64>,
     },
     /// List the built-in example jobs, or print one
     Example {
         /// The example to print
         name: Option<String>,
     },
+}
+
+fn metres(text: &str) -> Result<f64, &'static str> {
+    let length = text.parse().ok().filter(|length| (1e-12..=1e12).contains(length));
+    length.ok_or("expected a number of metres from 1e-12 to 1e12")
 }
 
 #[derive(Args)]

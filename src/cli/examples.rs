@@ -6,13 +6,14 @@ macro_rules! examples {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../jobs/", $name, ".toml")))),*] };
 }
 
-const EXAMPLES: [(&str, &str); 14] = examples![
+const EXAMPLES: [(&str, &str); 15] = examples![
     "sphere",
     "sphere-convergence",
     "large-sphere",
     "almond",
     "plate",
     "fin",
+    "two-spheres",
     "alpha-error",
     "conditioning-sphere",
     "conditioning-cylinder",

@@ -55,8 +55,9 @@ fn alone(arguments: clap::error::Result<Arguments>) -> u8 {
             return if usage.use_stderr() { BAD_INPUT } else { DONE };
         }
         Ok(Command::Check { job, ranks, json }) => check(&job, ranks as usize, json),
-        Ok(Command::Export { result, output, table }) => {
-            results::export(&result, &output, table.as_deref()).map(|line| line + "\n")
+        Ok(Command::Export { result, output, table, window, extent }) => {
+            let imaging = results::Imaging { window, extent };
+            results::export(&result, &output, table.as_deref(), imaging).map(|line| line + "\n")
         }
         Ok(Command::Example { name }) => examples::text(name.as_deref()),
         Ok(Command::Run(_)) => Err(Error::Failure("run needs MPI".into())),

@@ -5,6 +5,7 @@ pub mod lane_algebra;
 pub mod lanes;
 pub mod mie;
 pub mod quadrature;
+pub mod ranging;
 pub mod slices;
 pub mod sphere;
 

@@ -3,29 +3,38 @@
 use std::borrow::Cow;
 use std::path::Path;
 
+use super::derived::{Derived, Imaging};
 use super::destination::{check_writable, replace};
 use super::reader::Reader;
 use super::sheet::Sheet;
 use super::table::Cell;
-use super::tables::available;
+use super::tables::{self, available};
 use crate::error::{Error, Result};
 
 /// Exports `table`, or else the result's first table, and returns a line that says what was done.
 /// The cases of a sweep follow one another in the one file.
-pub fn export(result: &Path, out: &Path, table: Option<&str>) -> Result<String> {
+pub fn export(result: &Path, out: &Path, table: Option<&str>, imaging: Imaging) -> Result<String> {
     check_extension(out)?;
     let cases = Reader::open(result)?.into_cases()?;
     check_writable(out, &[result])?;
     let mut names = available(&cases)?;
-    let chosen = match table {
-        Some(wanted) => find(&names, wanted).ok_or_else(|| {
-            let (result, names) = (result.display(), names.join(", "));
-            Error::Input(format!("{result} has no table `{wanted}`; it has {names}"))
-        })?,
-        None => 0,
+    let derived = table.and_then(|wanted| Derived::named(wanted, &names));
+    if imaging != Imaging::default()
+        && !matches!(derived, Some(Derived::RangeProfile | Derived::Isar))
+    {
+        return Err(Error::Input(
+            "--window and --extent need --table range-profile or isar".into(),
+        ));
+    }
+    names.extend(Derived::offered(&cases));
+    let (name, (contents, notes)) = match derived {
+        Some(derived) => (derived.name(), derived.sheet(&cases, imaging)?),
+        None => {
+            let name = names.remove(choose(&names, table, result)?);
+            let contents = Sheet::read(&cases, |case| tables::read(case, &name))?;
+            (name, (contents, String::new()))
+        }
     };
-    let name = names.remove(chosen);
-    let contents = Sheet::read(&cases, &name)?;
     replace(out, |draft| write_csv(draft, &contents).map_err(|error| error.to_string()))?;
 
     let rows = contents.rows();
@@ -41,6 +50,7 @@ pub fn export(result: &Path, out: &Path, table: Option<&str>) -> Result<String> 
     if table.is_none() && !names.is_empty() {
         summary += &format!(" (--table also takes {})", names.join(", "));
     }
+    summary += &notes;
     let failed = contents.converged().filter(|&converged| !converged).count();
     if failed > 0 {
         summary += &format!(
@@ -62,12 +72,16 @@ fn check_extension(out: &Path) -> Result<()> {
 }
 
 /// A name may be written as its HDF5 path, and `fields` stands for the only table of fields.
-fn find(names: &[String], wanted: &str) -> Option<usize> {
-    let wanted = match wanted.trim_matches('/') {
+fn choose(names: &[String], table: Option<&str>, result: &Path) -> Result<usize> {
+    let Some(wanted) = table else { return Ok(0) };
+    let full_name = match wanted.trim_matches('/') {
         "fields" if !names.iter().any(|name| name == "fields/1") => "fields/0",
         wanted => wanted,
     };
-    names.iter().position(|name| name == wanted)
+    names.iter().position(|name| name == full_name).ok_or_else(|| {
+        let (result, names) = (result.display(), names.join(", "));
+        Error::Input(format!("{result} has no table `{wanted}`; it has {names}"))
+    })
 }
 
 fn write_csv(path: &Path, sheet: &Sheet) -> csv::Result<()> {

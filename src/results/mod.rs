@@ -3,6 +3,7 @@
 mod conditioning;
 mod conditioning_tables;
 mod datasets;
+mod derived;
 mod destination;
 mod export;
 mod layout;
@@ -17,6 +18,7 @@ mod tables;
 mod tests;
 
 pub use conditioning::{Conditioning, MatrixSpectra, Spectrum};
+pub use derived::{Imaging, Window};
 pub use destination::check_writable;
 pub use export::export;
 pub use layout::{Directions, FieldPoints, FieldValues, Layout, MeshArrays, Solution, Wave};

@@ -139,6 +139,18 @@ impl Reader {
         value.map_err(|_| self.unreadable(&format!("the attribute {name} of {group}")))
     }
 
+    /// An attribute of two angles, if the group has it.
+    pub fn angles(&self, group: &str, name: &str) -> Result<Option<[f64; 2]>> {
+        let group = &self.place(group);
+        let unreadable = || self.unreadable(&format!("the attribute {name} of {group}"));
+        let owner = self.file.group(group).map_err(|_| unreadable())?;
+        if !owner.attr_names().map_err(|_| unreadable())?.iter().any(|held| held == name) {
+            return Ok(None);
+        }
+        let angles = owner.attr(name).and_then(|attribute| attribute.read_raw::<f64>());
+        angles.ok().and_then(|angles| angles.try_into().ok()).map(Some).ok_or_else(unreadable)
+    }
+
     pub fn damaged(&self, reason: impl Display) -> Error {
         Error::Input(format!("{} is damaged: {reason}", self.path.display()))
     }

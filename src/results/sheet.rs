@@ -4,7 +4,6 @@ use super::Attribute;
 use super::reader::Reader;
 use super::sweep::read_values;
 use super::table::{Cell, Table};
-use super::tables;
 use crate::error::Result;
 
 /// The columns are those that any case has; a cell that its case lacks is empty.
@@ -26,18 +25,17 @@ struct Part {
 }
 
 impl Sheet {
-    /// Reads the table `name` from those of `cases` that have it.
-    pub fn read(cases: &[Reader], name: &str) -> Result<Self> {
+    /// Joins the tables of those of `cases` that have one.
+    pub fn read(
+        cases: &[Reader],
+        mut table_of: impl FnMut(&Reader) -> Result<Option<Table>>,
+    ) -> Result<Self> {
         let swept = cases.iter().any(Reader::is_case);
         let (mut keys, mut columns, mut parts) = (Vec::new(), Vec::new(), Vec::new());
         for (index, case) in cases.iter().enumerate() {
             let values = if swept { read_values(case)? } else { Vec::new() };
             merge(&mut keys, values.iter().map(|entry| entry.0.as_str()));
-            let names = tables::available(std::slice::from_ref(case))?;
-            if !names.iter().any(|held| held == name) {
-                continue;
-            }
-            let table = tables::read(case, name)?;
+            let Some(table) = table_of(case)? else { continue };
             merge(&mut columns, table.headings());
             parts.push(Part {
                 case: index,

@@ -33,7 +33,7 @@ struct Column {
     values: Values,
 }
 
-/// Rows run through a row-major array whose first axis is the frequency.
+/// Rows run through a row-major array of samples.
 pub struct Table {
     shape: Vec<usize>,
     columns: Vec<Column>,
@@ -45,10 +45,14 @@ impl Table {
     /// A table over the frequency and the `inner` axes.
     pub fn new(result: &Reader, inner: &[usize]) -> Result<Self> {
         let frequency = result.list("frequency")?;
-        let mut table =
-            Self { shape: [&[frequency.len()], inner].concat(), columns: Vec::new(), kept: None };
+        let mut table = Self::over(&[&[frequency.len()], inner].concat());
         table.along(0, "frequency_hz", Values::Reals(frequency));
         Ok(table)
+    }
+
+    /// A table with no columns yet.
+    pub fn over(shape: &[usize]) -> Self {
+        Self { shape: shape.to_vec(), columns: Vec::new(), kept: None }
     }
 
     pub fn shape(&self) -> &[usize] {

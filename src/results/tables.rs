@@ -38,8 +38,11 @@ pub fn available(cases: &[Reader]) -> Result<Vec<String>> {
     Ok(names)
 }
 
-/// Reads one of the tables that [`available`] names.
-pub fn read(result: &Reader, name: &str) -> Result<Table> {
+/// Reads one of the tables that [`available`] names, if this case has it.
+pub fn read(result: &Reader, name: &str) -> Result<Option<Table>> {
+    if !available(std::slice::from_ref(result))?.iter().any(|held| held == name) {
+        return Ok(None);
+    }
     let mut table = match name {
         "monostatic" | "bistatic" => far_field(result, name),
         "conditioning" => conditioning(result),
@@ -51,7 +54,7 @@ pub fn read(result: &Reader, name: &str) -> Result<Table> {
     }?;
     let converged = result.array("solver/converged", &table.shape()[..1])?;
     table.along(0, "converged", Values::flags(converged));
-    Ok(table)
+    Ok(Some(table))
 }
 
 /// Adds the complex vector `group/symbol`, which has one value for each row.
@@ -73,7 +76,7 @@ fn add_vectors(
     Ok(())
 }
 
-fn polarizations(result: &Reader, group: &str) -> Result<Vec<String>> {
+pub fn polarizations(result: &Reader, group: &str) -> Result<Vec<String>> {
     let dataset = format!("{group}/polarization");
     result.names(&dataset, result.length(&dataset)?)
 }
@@ -95,13 +98,22 @@ fn far_field(result: &Reader, group: &str) -> Result<Table> {
 
     let rcs = result.array::<f64>(&at("rcs"), table.shape())?;
     let amplitude = result.array::<C64>(&at("amplitude"), table.shape())?;
-    // Unlike `max`, `clamp` keeps NaN.
-    let decibels = |area: &f64| (10.0 * area.log10()).clamp(DECIBEL_FLOOR, f64::INFINITY);
-    table.each_row("rcs_m2", rcs.iter().copied());
-    table.each_row("rcs_dbsm", rcs.iter().map(decibels));
-    table.each_row("amplitude_re_v", amplitude.iter().map(|f| f.re));
-    table.each_row("amplitude_im_v", amplitude.iter().map(|f| f.im));
+    add_amplitudes(&mut table, rcs.iter().copied(), amplitude.iter());
     Ok(table)
+}
+
+/// Adds a far field and its cross-section, which have one value for each row.
+pub fn add_amplitudes<'a>(
+    table: &mut Table,
+    rcs: impl Iterator<Item = f64> + Clone,
+    amplitude: impl Iterator<Item = &'a C64> + Clone,
+) {
+    // Unlike `max`, `clamp` keeps NaN.
+    let decibels = |area: f64| (10.0 * area.log10()).clamp(DECIBEL_FLOOR, f64::INFINITY);
+    table.each_row("rcs_m2", rcs.clone());
+    table.each_row("rcs_dbsm", rcs.map(decibels));
+    table.each_row("amplitude_re_v", amplitude.clone().map(|f| f.re));
+    table.each_row("amplitude_im_v", amplitude.map(|f| f.im));
 }
 
 /// A table over frequency, polarisation and the group's points, which `index_heading` numbers.

@@ -1,5 +1,6 @@
 //! The questions that a job asks of one frequency.
 
+mod aliasing;
 mod bistatic;
 pub mod conditioning;
 mod currents;
@@ -11,6 +12,7 @@ pub mod waves;
 
 use std::f64::consts::TAU;
 
+pub use aliasing::aliasing;
 pub use layout::{demand, layout};
 
 use crate::cluster::Cluster;

@@ -3,6 +3,7 @@
 mod commands;
 mod conditioning;
 mod harness;
+mod imaging;
 mod methods;
 mod physics;
 mod ranks;

@@ -63,7 +63,7 @@ fn it_is_the_default_table_without_a_far_field() {
     let near_only = Layout { monostatic: None, bistatic: None, ..layout() };
     for (layout, first) in [(layout(), ": monostatic,"), (near_only, ": conditioning,")] {
         let (_folder, path) = written(&layout, &studied());
-        let summary = export(&path, &path.with_extension("csv"), None).unwrap();
+        let summary = export(&path, &path.with_extension("csv"), None, Imaging::default()).unwrap();
         assert!(summary.contains(first), "{summary}");
     }
 }

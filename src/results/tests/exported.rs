@@ -44,13 +44,13 @@ fn fields_currents_and_solver_keep_values_in_their_columns() {
 fn the_summary_names_other_tables_and_unconverged_solves() {
     let (folder, path) = written(&layout(), &solutions());
     let out = folder.path().join("out.CSV");
-    let summary = export(&path, &out, None).unwrap();
+    let summary = export(&path, &out, None, Imaging::default()).unwrap();
     assert!(summary.contains("monostatic, 12 rows"), "{summary}");
     assert!(summary.contains("bistatic, fields/0, currents, solver"));
     assert!(summary.contains("1 of 2 frequencies did not converge"));
 
     let (_folder, path) = written(&Layout::default(), &solutions()[..1]);
-    let summary = export(&path, &out, None).unwrap();
+    let summary = export(&path, &out, None, Imaging::default()).unwrap();
     assert!(summary.ends_with("solver, 1 row"), "{summary}");
 }
 

@@ -110,7 +110,7 @@ type Row = HashMap<String, String>;
 
 fn rows(result: &Path, table: &str) -> Vec<Row> {
     let out = result.with_extension("csv");
-    export(result, &out, Some(table)).unwrap();
+    export(result, &out, Some(table), Imaging::default()).unwrap();
     let reader = csv::Reader::from_path(out).unwrap();
     reader.into_deserialize().map(|row| row.unwrap()).collect()
 }
@@ -124,7 +124,7 @@ fn cells(row: &Row, headings: &str) -> String {
 fn refusal(result: &Path, out: &str, table: Option<&str>) -> String {
     let out = result.with_file_name(out);
     let before = fs::read(&out).ok();
-    let outcome = export(result, &out, table);
+    let outcome = export(result, &out, table, Imaging::default());
     assert_eq!(fs::read(&out).ok(), before);
     match outcome {
         Err(Error::Input(message)) => message,

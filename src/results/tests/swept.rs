@@ -59,7 +59,7 @@ fn cases_may_differ_in_keys_shapes_stages_and_tables() {
     cases[2].solutions[0].seconds = vec![("factor", 4.0)];
     let (_folder, path) = written_cases(&cases);
 
-    let summary = export(&path, &path.with_extension("csv"), None).unwrap();
+    let summary = export(&path, &path.with_extension("csv"), None, Imaging::default()).unwrap();
     assert!(summary.contains("monostatic, 12 rows from 1 of 3 cases"), "{summary}");
     assert!(summary.contains("1 of 2 frequencies did not converge"));
     assert_eq!(rows(&path, "fields")[0]["case"], "1");
