@@ -89,9 +89,18 @@ pub fn of_run(cases: &[Case], output: &Path, threads: usize) -> String {
         );
     }
     if !failed.is_empty() {
+        let is_solved = |solution: &Solution| {
+            solution.conditioning.as_ref().is_some_and(|study| !study.converged.contains(&false))
+        };
+        let remedy = match cases.iter().flat_map(|case| &case.solutions).all(is_solved) {
+            true => "see the warnings",
+            false => {
+                "raise solver.max_iterations or solver.tolerance, or try another preconditioner or method = \"dense\""
+            }
+        };
         let hidden = failed.len().saturating_sub(SHOWN_FREQUENCIES);
         lines.push(format!(
-            "NOT CONVERGED at {}{}: raise solver.max_iterations or solver.tolerance, or try another preconditioner or method = \"dense\"",
+            "NOT CONVERGED at {}{}: {remedy}",
             failed[..failed.len() - hidden].join(", "),
             if hidden > 0 { format!(" and {hidden} more") } else { String::new() },
         ));

@@ -14,6 +14,13 @@ const FEWEST_STEPS: usize = 20;
 /// since the last look.
 const RESIDUAL: f64 = 5e-3;
 const DRIFT: f64 = 1e-3;
+/// On an edge of the spectrum that is crowded with eigenvalues of nearly one modulus, that modulus
+/// is known long before any one of them is. So a value is also accepted with a residual below the
+/// first, once it has kept within the second for the last third of the steps.
+const CROWDED_RESIDUAL: f64 = 5e-2;
+const CROWDED_DRIFT: f64 = 2.5e-3;
+/// A third of fewer looks than this is too short to judge by.
+const CROWDED_LOOKS: usize = 9;
 /// The tolerance of inner solves: tight at first, looser as the value settles (Bouras and Frayssé).
 const INNER_TOLERANCES: [f64; 2] = [5e-4, 1e-2];
 /// Above this ratio of the two ends, the least does not settle within [`MOST_STEPS`].
@@ -54,10 +61,20 @@ pub fn singular_values(matrix: &mut dyn Invertible, space: Space, start: &[C64])
     [least, greatest].map(|end| end.map_or(Ritz::UNKNOWN, root))
 }
 
+/// The last of the evenly spaced `looks` at one end, if it has settled.
 /// `power` is that of the matrix in the operator.
-fn has_settled(now: Ritz, before: Ritz, power: f64) -> bool {
-    now.residual <= power * RESIDUAL
-        && (now.value.norm() - before.value.norm()).abs() <= power * DRIFT * now.value.norm()
+fn settled(looks: &[Ritz], power: f64) -> Option<Ritz> {
+    let (&now, earlier) = looks.split_last()?;
+    let has_kept = |span: usize, drift: f64, residual: f64| {
+        let is_close =
+            |then: &Ritz| (then.value.norm() / now.value.norm() - 1.0).abs() <= power * drift;
+        now.residual <= power * residual
+            && earlier.len() >= span
+            && earlier.iter().rev().take(span).all(is_close)
+    };
+    let is_crowded = looks.len() >= CROWDED_LOOKS
+        && has_kept(looks.len().div_ceil(3), CROWDED_DRIFT, CROWDED_RESIDUAL);
+    (has_kept(1, DRIFT, RESIDUAL) || is_crowded).then_some(now)
 }
 
 fn both_ends(
@@ -67,7 +84,7 @@ fn both_ends(
     apply: &mut dyn FnMut(&[C64]) -> Vec<C64>,
 ) -> [Option<Ritz>; 2] {
     let mut arnoldi = Arnoldi::new(space, start);
-    let mut before = [Ritz::UNKNOWN; 2];
+    let mut looks = [Vec::new(), Vec::new()];
     loop {
         arnoldi.extend(apply(arnoldi.direction()));
         if arnoldi.is_complete {
@@ -77,8 +94,10 @@ fn both_ends(
             continue;
         }
         let now = arnoldi.ends();
-        let [least, greatest] =
-            [0, 1].map(|end| has_settled(now[end], before[end], power).then_some(now[end]));
+        let [least, greatest] = [0, 1].map(|end| {
+            looks[end].push(now[end]);
+            settled(&looks[end], power)
+        });
         let is_too_wide =
             now[1].value.norm() > WIDEST_DIRECT.powf(0.5 + 0.5 * power) * now[0].value.norm();
         let is_done = greatest.is_some() && (least.is_some() || is_too_wide);
@@ -86,7 +105,6 @@ fn both_ends(
             // A least value among others that are still unresolved proves nothing.
             return [least.filter(|_| !is_too_wide), greatest];
         }
-        before = now;
     }
 }
 
@@ -94,19 +112,19 @@ type Solver<'a> = dyn FnMut(&[C64], f64) -> Option<Vec<C64>> + 'a;
 
 fn least_by_inverse(space: Space, start: &[C64], power: f64, solve: &mut Solver) -> Option<Ritz> {
     let mut arnoldi = Arnoldi::new(space, start);
-    let (mut before, mut tolerance) = (Ritz::UNKNOWN, INNER_TOLERANCES[0]);
+    let (mut looks, mut tolerance) = (Vec::new(), INNER_TOLERANCES[0]);
     while arnoldi.steps() < MOST_STEPS {
         arnoldi.extend(solve(arnoldi.direction(), tolerance)?);
         if arnoldi.is_complete || arnoldi.steps().is_multiple_of(4) {
             let [_, now] = arnoldi.ends();
+            looks.push(now);
             if arnoldi.is_complete
-                || (arnoldi.steps() >= FEWEST_STEPS && has_settled(now, before, power))
+                || (arnoldi.steps() >= FEWEST_STEPS && settled(&looks, power).is_some())
             {
                 return Some(Ritz { value: now.value.inv(), ..now });
             }
             tolerance = (0.2 * INNER_TOLERANCES[0] / now.residual)
                 .clamp(INNER_TOLERANCES[0], INNER_TOLERANCES[1]);
-            before = now;
         }
     }
     None
@@ -136,6 +154,21 @@ mod tests {
                     .collect(),
             )
         }
+    }
+
+    #[test]
+    fn a_crowded_edge_gives_its_modulus() {
+        // An arc of an annulus, filled evenly: thousands of eigenvalues have nearly the least modulus.
+        let (order, rings) = (20_000, 20);
+        let entry = |i: usize| {
+            C64::from_polar(1.0 + (i % rings) as f64 / rings as f64, i as f64 / order as f64)
+        };
+        let mut matrix = Diagonal((0..order).map(entry).collect());
+        let start: Vec<C64> = (0..order).map(|i| C64::cis((i * i) as f64)).collect();
+        let space = Space { sum: &|_| (), is_root: true, dimension: order };
+        let [least, greatest] = eigenvalues(&mut matrix, space, &start);
+        assert!((least.value.norm() - 1.0).abs() < 0.01, "{least:?}");
+        assert!((greatest.value.norm() / 1.95 - 1.0).abs() < 0.01, "{greatest:?}");
     }
 
     proptest! {
