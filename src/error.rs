@@ -11,4 +11,13 @@ pub enum Error {
     Failure(String),
 }
 
+impl Error {
+    pub fn reword(self, change: impl FnOnce(String) -> String) -> Self {
+        match self {
+            Self::Input(message) => Self::Input(change(message)),
+            Self::Failure(message) => Self::Failure(change(message)),
+        }
+    }
+}
+
 pub type Result<T> = std::result::Result<T, Error>;

@@ -1,15 +1,18 @@
-//! One case of a job: its checks, and its frequencies in turn.
+//! One case of a job: its checks, its plans, and the solving of one of its frequencies.
 
+use super::forecast::spread;
 use crate::cluster::{Cluster, Machine, resources};
 use crate::error::Result;
 use crate::job::Job;
-use crate::results::{Layout, Solution};
-use crate::study;
+use crate::results::Solution;
+use crate::study::{self, waves::Saving};
 use crate::system::{Blueprint, Demand, Model, Monitor, PencilPlan, Share, format_frequency};
 
 /// The fewest bytes that a triangle costs: on the root while meshing, and on all ranks while solving.
 const MESHING_BYTES: f64 = 400.0;
 const SOLVING_BYTES: f64 = 2000.0;
+/// So many triangles are meshed in moments, which lets a refusal say how many nodes would do.
+const QUICKLY_MESHED: f64 = 1e7;
 
 /// The model of a case whose mesh has passed every check.
 pub struct Prepared {
@@ -33,8 +36,8 @@ impl Plans {
 
 impl Prepared {
     pub fn new(job: &Job, machine: &Machine) -> Result<Self> {
-        let most_triangles =
-            (machine.root_memory() / MESHING_BYTES).min(machine.total_memory() / SOLVING_BYTES);
+        let most_triangles = (machine.root_memory() / MESHING_BYTES)
+            .min((machine.total_memory() / SOLVING_BYTES).max(QUICKLY_MESHED));
         let model = Model::new(job, most_triangles as usize)?;
         let mut warnings = job.warnings.clone();
         warnings.extend(model.mesh.warnings.iter().cloned());
@@ -49,83 +52,76 @@ impl Prepared {
             .conditioning
             .as_ref()
             .map(|table| PencilPlan::new(&self.model, job, table, frequency, machine));
-        let waves = (self.demand.right_sides > 0)
-            .then(|| Blueprint::new(&self.model, job, frequency, machine, &self.demand));
+        let waves = (self.demand.right_sides > 0).then(|| {
+            Blueprint::new(&self.model, job, frequency, machine, &self.demand_at(job, frequency))
+        });
         Ok(Plans { conditioning: conditioning.transpose()?, waves: waves.transpose()? })
+    }
+
+    fn demand_at(&self, job: &Job, frequency: f64) -> Demand {
+        let extent = self.model.bounds[1] - self.model.bounds[0];
+        Demand { solves: study::waves::expected_solves(job, extent, frequency), ..self.demand }
+    }
+
+    /// Typical core-seconds for one frequency. Fails if some frequency cannot be done.
+    pub fn work(&self, job: &Job, machine: &Machine) -> Result<f64> {
+        // The near matrix is largest at one end of the band, and the patterns at the other.
+        let ends = spread(&job.frequencies, 2);
+        let work = |&frequency: &f64| {
+            let plans = self.plans(job, frequency, machine)?;
+            Ok(plans.blueprints().map(|blueprint| blueprint.estimate.seconds).sum::<f64>())
+        };
+        let cores = (machine.ranks() * machine.threads) as f64;
+        Ok(ends.iter().map(work).sum::<Result<f64>>()? * cores / ends.len() as f64)
     }
 }
 
-/// Collective. The root alone has `prepared`, and gets the layout and whole solutions.
+/// Solves the frequency of that index. Collective; the root alone has `prepared`, and gets a whole
+/// solution. After the last frequency is handed out, the model is dropped to make room.
 pub fn solve(
     cluster: &Cluster,
     machine: &Machine,
     job: &Job,
-    mut prepared: Option<Prepared>,
+    (index, is_last): (usize, bool),
+    prepared: &mut Option<Prepared>,
+    saving: Saving,
     monitor: &Monitor,
-) -> Result<(Option<Layout>, Vec<Solution>)> {
-    let reporter = monitor.reporter;
-    let layout = prepared.as_ref().map(|root| study::layout(job, &root.model.mesh));
-    let triangles = prepared.as_ref().map_or(0, |root| root.model.mesh.triangles.len());
-    let has_waves = study::demand(job, 0).right_sides > 0;
-    let mut solutions = Vec::new();
-    for (index, &frequency) in job.frequencies.iter().enumerate() {
-        let sent_before = cluster.bytes_sent();
-        let plans = monitor.time("partition", || {
-            prepared.as_ref().map(|root| root.plans(job, frequency, machine))
-        });
-        let plans = cluster.agree(plans.transpose())?;
-        if let Some(plans) = &plans {
-            plans
-                .blueprints()
-                .flat_map(|blueprint| &blueprint.warnings)
-                .for_each(|warning| reporter.warn(warning));
-            reporter.note(&announcement(job, index, plans));
-        }
-        let (pencil_plan, blueprint) =
-            plans.map_or((None, None), |plans| (plans.conditioning, plans.waves));
-        let model = prepared.as_ref().map(|root| &root.model);
-        let conditioned = job.conditioning.as_ref().map(|table| {
-            study::conditioning::answer(
-                cluster,
-                job,
-                table,
-                frequency,
-                model.zip(pencil_plan),
-                monitor,
-            )
-        });
-        let share = has_waves.then(|| {
-            monitor.time("partition", || Share::scatter(cluster, model.zip(blueprint.as_ref())))
-        });
-        drop(blueprint);
-        if index + 1 == job.frequencies.len() {
-            prepared = None;
-        }
-        resources::release_freed_memory();
-        let scattered = share
-            .map(|share| study::waves::answer(cluster, job, &share, frequency, triangles, monitor));
-        let solution = conditioned.into_iter().chain(scattered).reduce(join).unwrap_or_default();
-        let bytes_sent = cluster.all_gather(cluster.bytes_sent() - sent_before).iter().sum();
-        let seconds = monitor.take_seconds();
-        let whole = if cluster.is_root() {
-            solution
-        } else {
-            Solution { converged: solution.converged, ..Solution::default() }
-        };
-        solutions.push(Solution { bytes_sent, seconds, ..whole });
+) -> Result<Solution> {
+    let (frequency, sent_before) = (job.frequencies[index], cluster.bytes_sent());
+    let plan = |root: &Prepared| root.plans(job, frequency, machine);
+    let plans =
+        cluster.agree(monitor.time("partition", || prepared.as_ref().map(plan)).transpose())?;
+    if let Some(plans) = &plans {
+        let warnings = plans.blueprints().flat_map(|blueprint| &blueprint.warnings);
+        warnings.for_each(|warning| monitor.warn(warning));
+        monitor.reporter.note(&announcement(job, index, plans));
     }
-    Ok((layout, solutions))
+    let (pencil_plan, blueprint) =
+        plans.map_or((None, None), |plans| (plans.conditioning, plans.waves));
+    let model = prepared.as_ref().map(|root| &root.model);
+    let triangles = model.map_or(0, |model| model.mesh.triangles.len());
+    let conditioned = job.conditioning.as_ref().map(|table| {
+        study::conditioning::answer(cluster, job, table, frequency, model.zip(pencil_plan), monitor)
+    });
+    let share = (study::demand(job, 0).right_sides > 0).then(|| {
+        monitor.time("partition", || Share::scatter(cluster, model.zip(blueprint.as_ref())))
+    });
+    drop(blueprint);
+    prepared.take_if(|_| is_last);
+    resources::release_freed_memory();
+    let answer =
+        |share| study::waves::answer(cluster, job, &share, (frequency, triangles), saving, monitor);
+    let scattered = share.map(answer).transpose()?;
+    let solution = conditioned.into_iter().chain(scattered).reduce(join).unwrap_or_default();
+    let bytes_sent = cluster.all_gather(cluster.bytes_sent() - sent_before).iter().sum();
+    Ok(Solution { bytes_sent, seconds: monitor.take_seconds(), ..solution })
 }
 
 fn join(conditioned: Solution, scattered: Solution) -> Solution {
     Solution {
         solves: conditioned.solves + scattered.solves,
         iterations: conditioned.iterations + scattered.iterations,
-        residual: if conditioned.residual > scattered.residual {
-            conditioned.residual
-        } else {
-            scattered.residual
-        },
+        residual: study::worst(conditioned.residual, scattered.residual),
         converged: conditioned.converged && scattered.converged,
         conditioning: conditioned.conditioning,
         ..scattered

@@ -6,7 +6,8 @@ use std::f64::consts::TAU;
 use serde::Serialize;
 
 use super::case::Prepared;
-use super::in_case;
+use super::sharing::groups_for;
+use super::{in_case, tasks};
 use crate::cluster::Machine;
 use crate::cluster::resources::format_bytes;
 use crate::error::Result;
@@ -30,6 +31,8 @@ pub struct Forecast {
     pub frequencies: usize,
     /// At each frequency.
     pub right_hand_sides: usize,
+    /// Of those, the ones that are expected to be really solved.
+    pub solves: usize,
     pub method: &'static str,
     pub equation: &'static str,
     pub preconditioner: &'static str,
@@ -38,6 +41,8 @@ pub struct Forecast {
     pub spectrum: Option<&'static str>,
     pub ranks: usize,
     pub threads_per_rank: usize,
+    /// Of ranks, each at a frequency of its own.
+    pub groups: usize,
     /// Of the largest rank.
     pub memory_bytes_per_rank: u64,
     pub memory_bytes: u64,
@@ -47,8 +52,9 @@ pub struct Forecast {
 
 impl Forecast {
     pub fn new(cases: &Cases, machine: &Machine) -> Result<Self> {
+        let tasks = tasks(cases).len();
         let of_case = |index: usize| {
-            Self::of_case(&cases.cases[index].job, machine)
+            Self::of_case(&cases.cases[index].job, machine, tasks)
                 .map_err(|error| in_case(&cases.cases[index], error))
         };
         let mut forecast = of_case(0)?;
@@ -76,9 +82,10 @@ impl Forecast {
         }
     }
 
-    fn of_case(job: &Job, machine: &Machine) -> Result<Self> {
+    /// The case is part of a job of so many tasks.
+    fn of_case(job: &Job, machine: &Machine, tasks: usize) -> Result<Self> {
         let prepared = Prepared::new(job, machine)?;
-        let model = &prepared.model;
+        let (model, groups) = (&prepared.model, groups_for(&prepared, job, machine, tasks, None));
         let mut forecast = Self {
             triangles: model.mesh.triangles.len(),
             unknowns: model.functions.len(),
@@ -91,15 +98,19 @@ impl Forecast {
                 + job.conditioning.as_ref().map_or(0, |table| table.alpha.len()),
             ranks: machine.ranks(),
             threads_per_rank: machine.threads,
+            groups,
             warnings: prepared.warnings.clone(),
             ..Self::default()
         };
         let sampled = spread(&job.frequencies, SAMPLED_FREQUENCIES);
+        // Groups work side by side, and some idle at the end.
+        let turns = (job.frequencies.len() * tasks.div_ceil(groups)) as f64 / tasks as f64;
         for &frequency in &sampled {
-            let plans = prepared.plans(job, frequency, machine)?;
-            plans.blueprints().for_each(|blueprint| {
-                forecast.add(blueprint, job.frequencies.len() as f64 / sampled.len() as f64)
-            });
+            let plans = prepared.plans(job, frequency, &machine.group(0, groups))?;
+            forecast.solves = plans.blueprints().map(|blueprint| blueprint.estimate.solves).sum();
+            plans
+                .blueprints()
+                .for_each(|blueprint| forecast.add(blueprint, turns / sampled.len() as f64));
             forecast.spectrum =
                 plans.conditioning.map(|plan| if plan.workers > 0 { "full" } else { "extremes" });
             if plans.waves.is_none() {
@@ -110,13 +121,14 @@ impl Forecast {
         Ok(forecast)
     }
 
-    /// Takes in a blueprint that stands for so many frequencies.
-    fn add(&mut self, blueprint: &Blueprint, frequencies: f64) {
+    /// Takes in a blueprint that stands for so many turns of a group.
+    fn add(&mut self, blueprint: &Blueprint, turns: f64) {
         let (bytes, choices) = (&blueprint.estimate.bytes, &blueprint.choices);
         self.memory_bytes_per_rank =
             bytes.iter().map(|&bytes| bytes as u64).fold(self.memory_bytes_per_rank, u64::max);
-        self.memory_bytes = self.memory_bytes.max(bytes.iter().sum::<f64>() as u64);
-        self.seconds += blueprint.estimate.seconds * frequencies;
+        self.memory_bytes =
+            self.memory_bytes.max(self.groups as u64 * bytes.iter().sum::<f64>() as u64);
+        self.seconds += blueprint.estimate.seconds * turns;
         self.warnings.extend(blueprint.warnings.iter().cloned());
         self.edges_per_wavelength = TAU / choices.mean_edge;
         (self.method, self.equation, self.preconditioner) =

@@ -1,87 +1,122 @@
-//! A whole job: checks every case, takes the ranks through them, and writes the result.
+//! A whole job: checks every case, does the tasks that are missing, and assembles the result.
+//!
+//! A task is one frequency of one case. Each is saved as a piece when it is finished, and that one
+//! mechanism serves restarts, the shards of a job array and groups of ranks.
 
 mod case;
+mod crew;
 mod forecast;
+mod sharing;
+mod stock;
+mod survey;
 
 use std::path::Path;
+use std::time::Duration;
 
 pub use forecast::Forecast;
+pub use sharing::Shard;
 
-use crate::cluster::{Cluster, Machine, resources};
+use crate::cluster::{Cluster, Machine, resources, stop};
 use crate::error::{Error, Result};
-use crate::job::{self, Cases, Geometry, Swept};
-use crate::results::{self, Attribute};
+use crate::job::{self, Cases};
+use crate::results::{self, Parts, Task};
 use crate::system::Monitor;
-use case::Prepared;
+use crew::Crew;
+use stock::Stock;
+use survey::Survey;
 
-/// Collective. Returns whether every solve converged, and on the root what was written.
-pub fn run(
-    cluster: &Cluster,
-    machine: &Machine,
-    cases: &Cases,
-    output: &Path,
-    monitor: &Monitor,
-) -> Result<(bool, Vec<results::Case>)> {
-    let mut first =
-        monitor.stage("mesh", || cluster.on_root(|| check(cases, machine, output, monitor)))?;
-    let (mut finished, mut converged) = (Vec::new(), true);
-    for (index, case) in cases.cases.iter().enumerate() {
-        if cases.is_swept {
-            monitor.reporter.note(&format!(
-                "case {index} ({} of {}): {}",
-                index + 1,
-                cases.cases.len(),
-                settings(case)
-            ));
-        }
-        let prepare = || first.take().map_or_else(|| Prepared::new(&case.job, machine), Ok);
-        let prepared = monitor
-            .time("mesh", || cluster.on_root(prepare))
-            .map_err(|error| in_case(case, error))?;
-        let (layout, solutions) = case::solve(cluster, machine, &case.job, prepared, monitor)
-            .map_err(|error| in_case(case, error))?;
-        converged &= solutions.iter().all(|solution| solution.converged);
-        let memory = cluster.all_gather(resources::peak_memory());
-        let values =
-            case.values.iter().map(|(key, value)| (key.clone(), attribute(value))).collect();
-        finished.extend(layout.map(|layout| results::Case { values, layout, solutions, memory }));
-    }
-    cluster.on_root(|| match &finished[..] {
-        [only] if !cases.is_swept => {
-            results::write(output, &only.layout, &only.solutions, &only.memory)
-        }
-        all => results::write_cases(output, &cases.filled_in, all),
-    })?;
-    Ok((converged, finished))
+/// What the command line asks of a run.
+pub struct Orders<'a> {
+    pub output: &'a Path,
+    pub shard: Shard,
+    /// Nothing that an earlier run left is used.
+    pub is_fresh: bool,
+    pub groups: Option<usize>,
+    /// Between saves of a solve's progress.
+    pub pause: Option<Duration>,
 }
 
-/// Finds whatever would stop any case, before one is solved. Returns the first case's model.
-fn check(cases: &Cases, machine: &Machine, output: &Path, monitor: &Monitor) -> Result<Prepared> {
-    let mut inputs = vec![cases.cases[0].job.path.as_path()];
-    for part in cases.cases.iter().flat_map(|case| &case.job.parts) {
-        if let Geometry::File { path } = &part.geometry {
-            inputs.push(path);
-        }
-    }
-    inputs.dedup();
-    results::check_writable(output, &inputs)?;
-    let check_case = |index: usize| {
-        let job = &cases.cases[index].job;
-        let prepared = Prepared::new(job, machine)?;
-        // The near matrix is largest at one end of the band, and the patterns at the other.
-        for frequency in forecast::spread(&job.frequencies, 2) {
-            if index > 0 || frequency != job.frequencies[0] {
-                prepared.plans(job, frequency, machine)?;
+pub enum Outcome {
+    Written(Vec<results::Case>),
+    /// Another run has written the result.
+    WasWhole {
+        converged: bool,
+    },
+    /// This shard's cases are done, and so are `finished` of all the tasks.
+    Waiting {
+        cases: Vec<results::Case>,
+        finished: usize,
+        tasks: usize,
+    },
+}
+
+impl Outcome {
+    pub fn converged(&self) -> bool {
+        match self {
+            Self::WasWhole { converged } => *converged,
+            Self::Written(cases) | Self::Waiting { cases, .. } => {
+                cases.iter().flat_map(|case| &case.solutions).all(|solution| solution.converged)
             }
         }
-        prepared.warnings.iter().for_each(|warning| monitor.reporter.warn(warning));
-        Ok(prepared)
+    }
+}
+
+/// Collective; the root alone gets the outcome.
+pub fn run(
+    world: &Cluster,
+    machine: &Machine,
+    cases: &Cases,
+    orders: &Orders,
+    monitor: &Monitor,
+) -> Result<Option<Outcome>> {
+    let (tasks, reporter) = (&tasks(cases), monitor.reporter);
+    let own = &orders.shard.take(tasks);
+    let look = || Survey::new(cases, machine, orders, own.len(), reporter);
+    let mut survey = monitor.stage("mesh", || world.on_root(look))?;
+    let meshes: &Vec<u64> = &world.share(survey.as_ref().map(|survey| survey.meshes.clone()));
+    let parts = &Parts::new(orders.output, survey::identity(cases, meshes, tasks.len()));
+    let stock = Stock { parts, output: orders.output, tasks, own, reporter };
+
+    let whole = (world.is_root() && !orders.is_fresh).then(|| stock.whole_result());
+    if let Some(converged) = world.share(Some(whole.flatten())) {
+        // A run that was killed as it cleared up may have left some pieces.
+        if world.is_root() && tasks.iter().any(|&task| parts.has(task)) {
+            parts.remove();
+        }
+        return Ok(world.is_root().then_some(Outcome::WasWhole { converged }));
+    }
+    if orders.is_fresh {
+        world.on_root(|| own.iter().try_for_each(|&task| parts.discard(task)))?;
+    }
+    let wants_groups = survey.iter().flat_map(|survey| &survey.sharing).any(|case| case.groups > 1);
+    if world.share(Some(wants_groups)) && !all_see_the_files(world, cases, parts)? {
+        reporter.warn("some ranks cannot see the job's files or the result's folder, so all ranks work on one frequency at a time");
+        survey.iter_mut().flat_map(|survey| &mut survey.sharing).for_each(|case| case.groups = 1);
+    }
+    let deal = |survey: &Survey| sharing::deal(own, &stock.open_tasks(), &survey.sharing);
+    let rounds = world.share(survey.as_ref().map(deal));
+
+    let crew = Crew { world, machine, cases, meshes, parts, pause: orders.pause, monitor };
+    let mut first = survey.and_then(|survey| survey.first);
+    for hands in &rounds {
+        crew.work(hands, first.take())?;
+    }
+    let memory = world.all_gather(resources::peak_memory());
+    stop::hold(|| world.on_root(|| stock.assemble(&memory)))
+}
+
+fn tasks(cases: &Cases) -> Vec<Task> {
+    let of_case = |(case, entry): (usize, &job::Case)| {
+        (0..entry.job.frequencies.len()).map(move |frequency| Task { case, frequency })
     };
-    let checked =
-        |index: usize| check_case(index).map_err(|error| in_case(&cases.cases[index], error));
-    let first = checked(0)?;
-    (1..cases.cases.len()).try_for_each(|index| checked(index).map(drop))?;
-    Ok(first)
+    cases.cases.iter().enumerate().flat_map(of_case).collect()
+}
+
+/// The first rank of each group reads meshes and writes pieces. Collective.
+fn all_see_the_files(world: &Cluster, cases: &Cases, parts: &Parts) -> Result<bool> {
+    world.on_root(|| parts.create())?;
+    let sees = parts.folder.is_dir() && survey::mesh_files(cases).all(Path::exists);
+    Ok(!world.all_gather(u8::from(sees)).contains(&0))
 }
 
 fn settings(case: &job::Case) -> String {
@@ -94,12 +129,5 @@ fn in_case(case: &job::Case, error: Error) -> Error {
             Error::Input(format!("{message} (in the case {})", settings(case)))
         }
         other => other,
-    }
-}
-
-fn attribute(value: &Swept) -> Attribute {
-    match value {
-        Swept::Number(number) => Attribute::Number(*number),
-        Swept::Text(text) => Attribute::Text(text.clone()),
     }
 }

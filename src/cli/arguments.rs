@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, value_parser};
 
+use crate::campaign::Shard;
 use crate::results::Window;
 
 #[derive(Parser)]
@@ -35,7 +36,7 @@ pub enum Command {
     },
     /// Write one table of a result as CSV
     Export {
-        /// The result file
+        /// The result file, or the RESULT.h5.parts folder of an unfinished run
         result: PathBuf,
         /// The file to write, ending in .csv
         #[arg(short, long, value_name = "OUT")]
@@ -81,6 +82,18 @@ pub struct Run {
     /// Threads in each rank [default: its share of the cores]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=1024))]
     pub threads: Option<u32>,
+    /// Do every Nth frequency, from number I on; the last shard to finish writes the result
+    #[arg(long, value_name = "I/N", default_value = "0/1")]
+    pub shard: Shard,
+    /// Solve everything again, whatever an earlier run has left
+    #[arg(long)]
+    pub fresh: bool,
+    /// Share the frequencies and cases among this many groups of ranks [default: by their size]
+    #[arg(long, value_name = "G", value_parser = value_parser!(u32).range(1..))]
+    pub groups: Option<u32>,
+    /// Seconds between saves of a long solve's progress [default: 20, growing to 600]
+    #[arg(long, value_name = "SECONDS")]
+    pub save_every: Option<u32>,
     /// Print only warnings and errors
     #[arg(short, long)]
     pub quiet: bool,

@@ -7,11 +7,12 @@ mod summary;
 
 use std::io::Write;
 use std::process::ExitCode;
+use std::time::{Duration, Instant};
 
 use clap::Parser;
 
-use crate::campaign::{self, Forecast};
-use crate::cluster::{Cluster, Machine, Runtime, resources};
+use crate::campaign::{self, Forecast, Orders};
+use crate::cluster::{Cluster, Machine, Runtime, resources, stop};
 use crate::error::{Error, Result};
 use crate::system::{Monitor, Reporter};
 use crate::{job, results};
@@ -31,7 +32,8 @@ pub fn main() -> ExitCode {
     if !is_run && resources::launcher_size().is_none_or(|ranks| ranks == 1) {
         return alone(arguments).into();
     }
-    let runtime = match Runtime::start() {
+    let runtime = match if is_run { stop::listen() } else { Ok(()) }.and_then(|()| Runtime::start())
+    {
         Ok(runtime) => runtime,
         Err(error) => return complain(&error, true).into(),
     };
@@ -57,7 +59,8 @@ fn alone(arguments: clap::error::Result<Arguments>) -> u8 {
         Ok(Command::Check { job, ranks, json }) => check(&job, ranks as usize, json),
         Ok(Command::Export { result, output, table, window, extent }) => {
             let imaging = results::Imaging { window, extent };
-            results::export(&result, &output, table.as_deref(), imaging).map(|line| line + "\n")
+            let export = |result: &_| results::export(result, &output, table.as_deref(), imaging);
+            results::export_whole_or_partial(&result, &output, export).map(|line| line + "\n")
         }
         Ok(Command::Example { name }) => examples::text(name.as_deref()),
         Ok(Command::Run(_)) => Err(Error::Failure("run needs MPI".into())),
@@ -87,6 +90,8 @@ fn solve(world: &Cluster, run: &Run) -> Result<u8> {
              that skinwave was built with. Use that MPI's mpirun, or srun --mpi=pmix"
         )));
     }
+    world.agree(stop::enforce(world.is_root()))?;
+    let started = Instant::now();
     let progress = Progress::new(world.is_root(), run.quiet);
     let monitor = Monitor::new(&progress);
     let JobArguments { job: path, overrides } = &run.job;
@@ -102,13 +107,20 @@ fn solve(world: &Cluster, run: &Run) -> Result<u8> {
     }))?;
     idle_cores.iter().filter(|_| run.threads.is_none()).for_each(|warning| progress.warn(warning));
     let output = run.output.clone().unwrap_or_else(|| job::default_result_name(path, overrides));
-    let outcome = campaign::run(world, &machine, &cases, &output, &monitor);
-    progress.finish();
-    let (converged, finished) = outcome?;
-    if world.is_root() && !run.quiet {
-        print(&summary::of_run(&finished, &output, machine.threads))?;
+    let orders = Orders {
+        output: &output,
+        shard: run.shard,
+        is_fresh: run.fresh,
+        groups: run.groups.map(|groups| groups as usize),
+        pause: run.save_every.map(|seconds| Duration::from_secs(seconds.into())),
+    };
+    let outcome = campaign::run(world, &machine, &cases, &orders, &monitor);
+    progress.finish(outcome.is_ok());
+    let Some(outcome) = outcome? else { return Ok(DONE) };
+    if !run.quiet {
+        print(&summary::of_run(&outcome, &output, &machine, started.elapsed()))?;
     }
-    Ok(if converged { DONE } else { NOT_CONVERGED })
+    Ok(if outcome.converged() { DONE } else { NOT_CONVERGED })
 }
 
 /// A reader that has gone, as `head` does, is no failure.

@@ -41,8 +41,8 @@ impl Progress {
     }
 
     /// Ends the last stage and leaves the terminal free for other output.
-    pub fn finish(&self) {
-        self.unless_quiet(Printer::finish);
+    pub fn finish(&self, is_done: bool) {
+        self.unless_quiet(|printer| printer.finish(is_done));
     }
 
     fn unless_quiet(&self, action: impl FnOnce(&mut Printer)) {
@@ -131,8 +131,8 @@ impl Printer {
         }
     }
 
-    fn finish(&mut self) {
-        if self.stage.is_some() && !self.terminal {
+    fn finish(&mut self, is_done: bool) {
+        if is_done && self.stage.is_some() && !self.terminal {
             self.print("finished");
         }
         self.end_stage();
@@ -224,8 +224,8 @@ mod tests {
             }
         });
         progress.note("two\nlines\x1b\r");
-        progress.finish();
-        progress.finish();
+        progress.finish(true);
+        progress.finish(true);
     }
 
     #[test]

@@ -2,9 +2,11 @@
 
 use std::f64::consts::PI;
 use std::path::Path;
+use std::time::Duration;
 
 use super::progress::format_seconds;
-use crate::campaign::Forecast;
+use crate::campaign::{Forecast, Outcome};
+use crate::cluster::Machine;
 use crate::cluster::resources::format_bytes;
 use crate::math::C64;
 use crate::math::sphere::Frame;
@@ -46,7 +48,12 @@ pub fn of_forecast(forecast: &Forecast) -> String {
             forecast.equation.to_uppercase()
         ),
         format!(
-            "solves    {} at {}, in {}",
+            "solves    {}{} at {}, in {}",
+            if forecast.solves < forecast.right_hand_sides {
+                format!("about {} for ", forecast.solves)
+            } else {
+                String::new()
+            },
             count(forecast.right_hand_sides, "wave", "waves"),
             count(forecast.frequencies, "frequency", "frequencies"),
             count(forecast.cases, "case", "cases")
@@ -57,20 +64,56 @@ pub fn of_forecast(forecast: &Forecast) -> String {
             format_bytes(forecast.memory_bytes)
         ),
         format!(
-            "time      about {} on {}",
+            "time      about {} on {}{}",
             format_seconds(forecast.seconds),
-            ranks_and_threads(forecast.ranks, forecast.threads_per_rank)
+            ranks_and_threads(forecast.ranks, forecast.threads_per_rank),
+            if forecast.groups > 1 {
+                format!(", in {} groups", forecast.groups)
+            } else {
+                String::new()
+            },
         ),
     ];
     let spectrum = forecast.spectrum.map_or(String::new(), |kind| format!("spectrum  {kind}\n"));
     lines.join("\n") + "\n" + &spectrum
 }
 
-pub fn of_run(cases: &[Case], output: &Path, threads: usize) -> String {
+pub fn of_run(outcome: &Outcome, output: &Path, machine: &Machine, took: Duration) -> String {
+    let output = output.display();
+    let cost = format!(
+        "after {} on {}",
+        format_seconds(took.as_secs_f64()),
+        ranks_and_threads(machine.ranks(), machine.threads)
+    );
+    let (mut lines, last) = match outcome {
+        Outcome::Written(cases) => {
+            let memory = cases.iter().map(|case| case.memory.iter().sum()).max().unwrap_or(0);
+            (
+                of_cases(cases),
+                format!("wrote {output} {cost}, with {} of memory", format_bytes(memory)),
+            )
+        }
+        Outcome::Waiting { cases, finished, tasks } => (
+            of_cases(cases),
+            format!(
+                "this shard is done {cost}; {output} waits for {} of {tasks} frequencies",
+                tasks - finished
+            ),
+        ),
+        Outcome::WasWhole { converged } => (
+            Vec::from_iter((!converged).then(|| "NOT CONVERGED: see /solver/converged".into())),
+            format!("{output} already holds the whole of this job; --fresh solves it again"),
+        ),
+    };
+    lines.push(last);
+    lines.join("\n") + "\n"
+}
+
+fn of_cases(cases: &[Case]) -> Vec<String> {
     let mut lines = Vec::new();
-    for (index, case) in cases.iter().enumerate().filter(|(index, _)| *index < SHOWN_CASES) {
+    for case in cases.iter().take(SHOWN_CASES) {
         if !case.values.is_empty() {
-            lines.push(format!("case {index}: {}", settings(case)));
+            lines.push(format!("case {}: {}", case.index, settings(case)));
         }
         lines.extend(of_case(case));
     }
@@ -78,9 +121,9 @@ pub fn of_run(cases: &[Case], output: &Path, threads: usize) -> String {
         lines.push(format!("({SHOWN_CASES} of {} cases are shown)", cases.len()));
     }
     let mut failed = Vec::new();
-    for (index, case) in cases.iter().enumerate() {
+    for case in cases {
         let of_case =
-            if case.values.is_empty() { String::new() } else { format!(" of case {index}") };
+            if case.values.is_empty() { String::new() } else { format!(" of case {}", case.index) };
         failed.extend(
             case.solutions
                 .iter()
@@ -105,17 +148,7 @@ pub fn of_run(cases: &[Case], output: &Path, threads: usize) -> String {
             if hidden > 0 { format!(" and {hidden} more") } else { String::new() },
         ));
     }
-    let stages =
-        cases.iter().flat_map(|case| &case.solutions).flat_map(|solution| &solution.seconds);
-    let memory = cases.last().map_or(&[][..], |case| &case.memory);
-    lines.push(format!(
-        "wrote {} after {} on {}, with {} of memory",
-        output.display(),
-        format_seconds(stages.filter(|stage| stage.0 == "total").map(|stage| stage.1).sum()),
-        ranks_and_threads(memory.len(), threads),
-        format_bytes(memory.iter().sum()),
-    ));
-    lines.join("\n") + "\n"
+    lines
 }
 
 fn settings(case: &Case) -> String {
@@ -245,7 +278,7 @@ fn cross_sections(name: &str, directions: &Directions, amplitude: &[C64]) -> Vec
         let from = Frame::from_degrees(from).radial;
         all.clone().find(|&index| Frame::from_degrees(angles(index)).radial.distance(from) < 1e-9)
     });
-    let line = |(wave, polarization): (usize, &&str)| {
+    let line = |(wave, polarization): (usize, &String)| {
         let rcs = |index: usize| {
             4.0 * PI
                 * (0..2)

@@ -3,14 +3,18 @@
 mod machine;
 mod plan;
 pub mod resources;
+pub mod stop;
 
 use std::cell::Cell;
+use std::ops::Range;
 
 use bytemuck::Pod;
 use mpi::collective::SystemOperation;
 use mpi::environment::Universe;
-use mpi::topology::SimpleCommunicator;
+use mpi::topology::{Color, SimpleCommunicator};
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Source};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use tempfile::TempDir;
 
 pub use machine::Machine;
@@ -68,6 +72,11 @@ fn isolate() -> Option<TempDir> {
     Some(folder)
 }
 
+/// The ranks of one of `groups`. Neighbours share a node, and the first group is the smallest.
+fn members(index: usize, groups: usize, ranks: usize) -> Range<usize> {
+    index * ranks / groups..(index + 1) * ranks / groups
+}
+
 /// A group of ranks. Methods are collective unless they name a partner.
 pub struct Cluster {
     communicator: SimpleCommunicator,
@@ -94,6 +103,15 @@ impl Cluster {
     /// The ranks that share this rank's memory.
     pub fn node(&self) -> Self {
         Self::new(self.communicator.split_shared(self.communicator.rank()))
+    }
+
+    /// The index of this rank's group, of `groups` that are cut as [`members`] says, and that group.
+    pub fn split(&self, groups: usize) -> (usize, Self) {
+        let index = (0..groups)
+            .take_while(|&index| members(index, groups, self.size()).end <= self.rank())
+            .count();
+        let group = self.communicator.split_by_color(Color::with_value(index as i32));
+        (index, Self::new(group.expect("a rank with a colour has a group")))
     }
 
     /// Bytes that this rank has sent point to point.
@@ -124,6 +142,16 @@ impl Cluster {
         let mut bytes = text.as_bytes().to_vec();
         self.broadcast(from, &mut bytes);
         String::from_utf8_lossy(&bytes).into_owned()
+    }
+
+    /// Gives every rank the root's value.
+    pub fn share<T: Serialize + DeserializeOwned>(&self, on_root: Option<T>) -> T {
+        let mut bytes = Vec::new();
+        if let Some(value) = on_root.filter(|_| self.is_root()) {
+            ciborium::into_writer(&value, &mut bytes).expect("plain data can be written to memory");
+        }
+        self.broadcast(0, &mut bytes);
+        ciborium::from_reader(&bytes[..]).expect("every rank runs the same binary")
     }
 
     /// One value from each rank, on every rank.

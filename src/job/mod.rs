@@ -29,7 +29,7 @@ pub use outputs::{
 };
 pub use result_name::default_result_name;
 pub use solver::{Equation, Krylov, Method, Preconditioner, Quadrature, Solver};
-pub use sweep::{Case, Cases, Swept, parse_cases};
+pub use sweep::{Case, Cases, Swept, means_the_same, parse_cases};
 pub use syntax::quantity::Length;
 pub use text::read_text;
 

@@ -18,6 +18,7 @@ pub struct Solver {
     pub max_iterations: usize,
     pub krylov: Krylov,
     pub preconditioner: Preconditioner,
+    pub compress: bool,
     pub quadrature: Quadrature,
     pub allow_coarse: bool,
 }

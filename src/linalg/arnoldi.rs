@@ -3,28 +3,10 @@
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
-use super::SumOverRanks;
+use super::Space;
 use super::lu::all_threads;
 use super::spectrum::eigenvalues;
 use crate::math::C64;
-
-/// How vectors are spread over ranks.
-#[derive(Clone, Copy)]
-pub struct Space<'a> {
-    pub sum: SumOverRanks<'a>,
-    /// One rank solves the small eigenproblems, so that all take the same decisions.
-    pub is_root: bool,
-    /// Of a whole vector.
-    pub dimension: usize,
-}
-
-impl Space<'_> {
-    pub fn norm(&self, vector: &[C64]) -> f64 {
-        let mut square = [vector.iter().map(C64::norm_sqr).sum()];
-        (self.sum)(&mut square);
-        square[0].sqrt()
-    }
-}
 
 /// An approximate eigenvalue θ, and ‖A·u − θ·u‖/|θ| for its unit vector u.
 #[derive(Clone, Copy, Debug)]

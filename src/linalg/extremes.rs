@@ -3,7 +3,8 @@
 //! Arnoldi on the operator gives the greatest, and the least too while the two are close.
 //! Otherwise the least is the reciprocal of the greatest of the inverse.
 
-use super::arnoldi::{Arnoldi, Ritz, Space};
+use super::Space;
+use super::arnoldi::{Arnoldi, Ritz};
 use crate::math::C64;
 
 /// The most steps of one Arnoldi process, which is also the number of vectors that it holds.

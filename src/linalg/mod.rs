@@ -2,13 +2,18 @@
 
 pub mod arnoldi;
 pub mod blocks;
+pub mod columns;
+pub mod compression;
 pub mod extremes;
 pub mod inverse;
+pub mod known;
 mod krylov;
 pub mod lu;
+mod space;
 pub mod spectrum;
 
 pub use krylov::*;
+pub use space::Space;
 
 use crate::math::C64;
 

@@ -10,6 +10,8 @@ mod soup;
 mod tests;
 mod weld;
 
+use xxhash_rust::xxh3::Xxh3;
+
 pub use edges::{Edges, Side};
 
 use crate::error::{Error, Result};
@@ -41,6 +43,23 @@ pub struct Mesh {
     /// Bodies with a free edge or a junction.
     pub open_bodies: usize,
     pub warnings: Vec<String>,
+}
+
+impl Mesh {
+    /// The same in every release. It passes over the last bits of a coordinate, in which the sines
+    /// of two machines may differ.
+    pub fn hash(&self) -> u64 {
+        let size =
+            self.vertices.iter().map(|vertex| vertex.abs().max_element()).fold(0.0, f64::max);
+        let mut hasher = Xxh3::new();
+        hasher.update(&(size as f32).to_le_bytes());
+        for vertex in &self.vertices {
+            hasher.update(bytemuck::bytes_of(&(*vertex / size * 1e9).round().as_ivec3()));
+        }
+        hasher.update(bytemuck::cast_slice(&self.triangles));
+        hasher.update(bytemuck::cast_slice(&self.part_of));
+        hasher.digest()
+    }
 }
 
 /// Meshes or reads every part, places it, and joins them all.

@@ -1,14 +1,18 @@
 //! How well Z = α·Z_E + (1 − α)·η·Z_M is conditioned, as plain data. Any value may be NaN.
 
+use serde::{Deserialize, Serialize};
+
+use super::parts::packed;
 use crate::math::C64;
 
 /// The study at one frequency. `alpha`, `has_kappa2`, the names of the matrices and the size of
 /// `near_pattern` are the same at every frequency of a result.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Conditioning {
     pub alpha: Vec<f64>,
     /// `full` or `extremes`.
-    pub spectrum: &'static str,
+    pub spectrum: String,
     /// Singular values were computed.
     pub has_kappa2: bool,
     /// The share of the matrix's entries that are near.
@@ -30,10 +34,11 @@ pub struct Conditioning {
 }
 
 /// One matrix at every α.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct MatrixSpectra {
     /// `total`, `near` or `far`.
-    pub name: &'static str,
+    pub name: String,
     /// Where κ is least.
     pub best_alpha: f64,
     /// κ at `best_alpha`.
@@ -42,13 +47,15 @@ pub struct MatrixSpectra {
 }
 
 /// One matrix at one α. Pairs are the smallest, then the largest.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Spectrum {
     /// max |λ| / min |λ|
     pub kappa: f64,
     /// max σ / min σ
     pub kappa2: f64,
     /// Ω·m², by rising modulus: all of them, or the smallest and the largest.
+    #[serde(with = "packed")]
     pub eigenvalues: Vec<C64>,
     /// Ω·m²
     pub singular_values: [f64; 2],

@@ -9,6 +9,9 @@ use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result};
 
+const DRAFT_PREFIX: &str = ".skinwave-";
+const DRAFT_SUFFIX: &str = ".tmp";
+
 /// Refuses an output that cannot be written or that is one of `inputs`. Changes nothing.
 pub fn check_writable(path: &Path, inputs: &[&Path]) -> Result<()> {
     let refuse = |reason| Error::Input(cannot_write(path, reason));
@@ -24,10 +27,20 @@ pub(super) fn replace(
     path: &Path,
     fill: impl FnOnce(&Path) -> std::result::Result<(), String>,
 ) -> Result<()> {
-    let fail = |reason| Error::Failure(cannot_write(path, reason));
+    let fail = |reason| failure(path, reason);
     let draft = Draft::beside(path).map_err(fail)?;
     fill(&draft.path()).map_err(fail)?;
     draft.commit().map_err(|error| fail(error.to_string()))
+}
+
+pub(super) fn failure(path: &Path, reason: String) -> Error {
+    Error::Failure(cannot_write(path, reason))
+}
+
+/// Whether a file is one that was being written, or that a killed run left.
+pub(super) fn is_draft(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    name.starts_with(DRAFT_PREFIX) && name.ends_with(DRAFT_SUFFIX)
 }
 
 fn cannot_write(path: &Path, reason: String) -> String {
@@ -62,13 +75,13 @@ fn follow_links(path: &Path) -> PathBuf {
 
 /// A hidden file in the target's folder, since a rename is atomic only within one file system.
 /// Dropping it removes it.
-struct Draft {
+pub(super) struct Draft {
     file: NamedTempFile,
     target: PathBuf,
 }
 
 impl Draft {
-    fn beside(path: &Path) -> std::result::Result<Self, String> {
+    pub fn beside(path: &Path) -> std::result::Result<Self, String> {
         let target = follow_links(path);
         let folder = folder_of(&target);
         let Some(text) = target.to_str() else {
@@ -88,8 +101,8 @@ impl Draft {
             return Err(format!("the folder {} does not exist", folder.display()));
         }
         let file = tempfile::Builder::new()
-            .prefix(".skinwave-")
-            .suffix(".tmp")
+            .prefix(DRAFT_PREFIX)
+            .suffix(DRAFT_SUFFIX)
             .make_in(folder, |draft| File::create_new(draft))
             .map_err(|error| {
                 let (folder, kind) = (folder.display(), error.kind());
@@ -103,7 +116,11 @@ impl Draft {
         folder_of(&self.target).join(self.file.path().file_name().unwrap_or_default())
     }
 
-    fn commit(self) -> io::Result<()> {
+    pub fn as_file(&self) -> &File {
+        self.file.as_file()
+    }
+
+    pub fn commit(self) -> io::Result<()> {
         let file = self.file.as_file();
         if let Ok(old) = fs::metadata(&self.target) {
             // Some file systems have no modes, which is no reason to lose a result.

@@ -1,10 +1,14 @@
-//! The contents of a result as plain data.
+//! The contents of a result as plain data. Saved pieces hold these types, by their fields' names.
+
+use serde::{Deserialize, Serialize};
 
 use super::Conditioning;
+use super::parts::packed;
 use crate::math::{C64, Vec3};
 
 /// What a job asks for: the part of a result that is the same at every frequency.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Layout {
     /// The job as TOML, every default filled in.
     pub job: String,
@@ -17,14 +21,15 @@ pub struct Layout {
 }
 
 /// Where a far field is sampled, in degrees.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Directions {
     pub theta: Vec<f64>,
     pub phi: Vec<f64>,
     /// `theta[i]` and `phi[i]` are pairs, stored along the θ axis; the φ axis has length 1.
     pub listed: bool,
     /// The transmitted polarisations.
-    pub polarizations: Vec<&'static str>,
+    pub polarizations: Vec<String>,
     /// Where a bistatic wave comes from: θ, φ.
     pub from: Option<[f64; 2]>,
     /// A monostatic receiver's angle from its transmitter: Δθ, Δφ.
@@ -32,16 +37,19 @@ pub struct Directions {
 }
 
 /// Plane waves from one direction.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Wave {
     /// θ, φ in degrees.
     pub from: [f64; 2],
-    pub polarizations: Vec<&'static str>,
+    pub polarizations: Vec<String>,
 }
 
 /// Where E and H are sampled.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct FieldPoints {
+    #[serde(with = "packed")]
     pub points: Vec<Vec3>,
     /// Components are r, θ, φ instead of x, y, z.
     pub spherical: bool,
@@ -51,17 +59,22 @@ pub struct FieldPoints {
 }
 
 /// The surface that was solved, in metres.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct MeshArrays {
+    #[serde(with = "packed")]
     pub vertices: Vec<Vec3>,
+    #[serde(with = "packed")]
     pub triangles: Vec<[u32; 3]>,
     /// For each triangle, an index into `part_names`.
+    #[serde(with = "packed")]
     pub part_of: Vec<u32>,
     pub part_names: Vec<String>,
 }
 
 /// The answer at one frequency. Arrays are row-major.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Solution {
     /// Hz
     pub frequency: f64,
@@ -73,9 +86,9 @@ pub struct Solution {
     /// The worst true relative residual.
     pub residual: f64,
     pub converged: bool,
-    pub method: &'static str,
-    pub equation: &'static str,
-    pub preconditioner: &'static str,
+    pub method: String,
+    pub equation: String,
+    pub preconditioner: String,
     pub levels: u64,
     /// Side of the smallest cubes, in metres.
     pub cube: f64,
@@ -83,13 +96,16 @@ pub struct Solution {
     pub product_error: f64,
     pub bytes_sent: u64,
     /// Time in each stage, and `total`. A stage that is left out took no time.
-    pub seconds: Vec<(&'static str, f64)>,
+    pub seconds: Vec<(String, f64)>,
     /// Far-field amplitude in volts: θ, φ, rx, tx.
+    #[serde(with = "packed")]
     pub monostatic: Vec<C64>,
     /// Far-field amplitude in volts: θ, φ, rx, tx.
+    #[serde(with = "packed")]
     pub bistatic: Vec<C64>,
     pub fields: Vec<FieldValues>,
     /// A/m at the centroids: polarisation, triangle, xyz.
+    #[serde(with = "packed")]
     pub currents: Vec<C64>,
     /// For a lone sphere, the relative L2 error of a table against the exact series.
     pub series_errors: Vec<(String, f64)>,
@@ -98,8 +114,11 @@ pub struct Solution {
 }
 
 /// E in V/m and H in A/m: polarisation, point, component.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct FieldValues {
+    #[serde(with = "packed")]
     pub e: Vec<C64>,
+    #[serde(with = "packed")]
     pub h: Vec<C64>,
 }

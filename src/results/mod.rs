@@ -7,6 +7,8 @@ mod derived;
 mod destination;
 mod export;
 mod layout;
+mod partial;
+mod parts;
 mod reader;
 mod sheet;
 mod store;
@@ -22,7 +24,10 @@ pub use derived::{Imaging, Window};
 pub use destination::check_writable;
 pub use export::export;
 pub use layout::{Directions, FieldPoints, FieldValues, Layout, MeshArrays, Solution, Wave};
-pub use store::{write, write_cases};
+pub use partial::export_whole_or_partial;
+pub use parts::{Identity, Packed, Parts, Piece, Progress, ProgressFile, Task, Unusable};
+pub use reader::verdict;
+pub use store::{Contents, write};
 pub use sweep::{Attribute, Case};
 
 /// The root attribute `format`. It rises when a reader of the old layout would misread the new.

@@ -15,8 +15,18 @@ use crate::error::{Error, Result};
 pub struct Reader {
     file: File,
     path: PathBuf,
-    /// The group that names are relative to, unless that is the root.
-    case: Option<String>,
+    /// The case whose group names are relative to, unless they are to the root.
+    case: Option<usize>,
+}
+
+/// If `path` is a readable result with this fingerprint: whether all its solves converged.
+pub fn verdict(path: &Path, fingerprint: u64) -> Option<bool> {
+    let result =
+        Reader::open(path).ok().filter(|r| r.root_number("fingerprint") == Some(fingerprint))?;
+    let mut cases = result.into_cases().ok()?.into_iter();
+    cases.try_fold(true, |all, case| {
+        Some(all & !case.list("solver/converged").ok()?.contains(&false))
+    })
 }
 
 impl Reader {
@@ -54,12 +64,28 @@ impl Reader {
         if !self.holds("/", "cases")? {
             return Ok(vec![self]);
         }
-        let count = self.members("cases")?.len();
-        if count == 0 {
+        let number =
+            |name: &String| name.parse().map_err(|_| self.unreadable(&format!("cases/{name}")));
+        let mut indices =
+            self.members("cases")?.iter().map(number).collect::<Result<Vec<usize>>>()?;
+        if indices.is_empty() {
             return Err(Error::Input(format!("{} holds no cases", self.path.display())));
         }
-        let case = |index| Self { case: Some(format!("cases/{index}")), ..self.clone() };
-        Ok((0..count).map(case).collect())
+        indices.sort_unstable();
+        if self.root_number("missing").unwrap_or(0) == 0 {
+            // A whole result has no gaps, so a case that it lacks will be missed.
+            indices = (0..indices.len()).collect();
+        }
+        Ok(indices.into_iter().map(|index| Self { case: Some(index), ..self.clone() }).collect())
+    }
+
+    fn root_number(&self, name: &str) -> Option<u64> {
+        self.file.attr(name).and_then(|attribute| attribute.read_scalar()).ok()
+    }
+
+    /// Among the job's cases.
+    pub fn index(&self) -> usize {
+        self.case.unwrap_or(0)
     }
 
     pub fn is_case(&self) -> bool {
@@ -70,8 +96,8 @@ impl Reader {
     pub fn place(&self, name: &str) -> String {
         match &self.case {
             None => name.to_owned(),
-            Some(case) if name == "/" => case.clone(),
-            Some(case) => format!("{case}/{name}"),
+            Some(case) if name == "/" => format!("cases/{case}"),
+            Some(case) => format!("cases/{case}/{name}"),
         }
     }
 

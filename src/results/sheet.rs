@@ -32,13 +32,13 @@ impl Sheet {
     ) -> Result<Self> {
         let swept = cases.iter().any(Reader::is_case);
         let (mut keys, mut columns, mut parts) = (Vec::new(), Vec::new(), Vec::new());
-        for (index, case) in cases.iter().enumerate() {
+        for case in cases {
             let values = if swept { read_values(case)? } else { Vec::new() };
             merge(&mut keys, values.iter().map(|entry| entry.0.as_str()));
             let Some(table) = table_of(case)? else { continue };
             merge(&mut columns, table.headings());
             parts.push(Part {
-                case: index,
+                case: case.index(),
                 values,
                 table,
                 converged: case.list("solver/converged")?,

@@ -22,34 +22,38 @@ const CONVENTIONS: &str = "SI units. Time factor exp(+j omega t). Angles in degr
     and zero phase at the origin. Far field E = amplitude exp(-jkr)/r; rcs = 4 pi |amplitude|^2. \
     Arrays are row-major.";
 
-/// Writes a whole result, with one solution for each frequency and the peak bytes of each rank.
-/// On failure a file already at `path` is left as it was.
-pub fn write(
-    path: &Path,
-    layout: &Layout,
-    solutions: &[Solution],
-    memory: &[u64],
-) -> crate::error::Result<()> {
-    replace(path, |root| write_case(root, layout, &Band(solutions), memory))
+/// All that a result file holds.
+#[derive(Default)]
+pub struct Contents {
+    /// The whole job, if it is a sweep. If not, there is one case.
+    pub sweep: Option<String>,
+    pub cases: Vec<Case>,
+    /// Tells which job, meshes and release a whole result is of; 0 for any other.
+    pub fingerprint: u64,
+    /// Frequencies that the run has not finished.
+    pub missing: usize,
 }
 
-/// Writes the result of a sweep: `job` is the whole job, and each case holds a layout of its own.
 /// On failure a file already at `path` is left as it was.
-pub fn write_cases(path: &Path, job: &str, cases: &[Case]) -> crate::error::Result<()> {
-    replace(path, |root| {
-        put(root, "job", NO_UNITS, &[], &[text(job)?])?;
-        let parent = root.create_group("cases")?;
-        for (index, case) in cases.iter().enumerate() {
-            let group = parent.create_group(&index.to_string())?;
-            write_values(&group, &case.values)?;
-            write_case(&group, &case.layout, &Band(&case.solutions), &case.memory)?;
-        }
-        Ok(())
-    })
+pub fn write(path: &Path, contents: &Contents) -> crate::error::Result<()> {
+    destination::replace(path, |draft| write_file(draft, contents).map_err(|error| explain(&error)))
 }
 
-fn replace(path: &Path, fill: impl FnOnce(&Group) -> Result<()>) -> crate::error::Result<()> {
-    destination::replace(path, |draft| write_file(draft, fill).map_err(|error| explain(&error)))
+fn write_cases(root: &Group, contents: &Contents) -> Result<()> {
+    let write_in = |group: &Group, case: &Case| {
+        write_case(group, &case.layout, &Band(&case.solutions), &case.memory)
+    };
+    let Some(job) = &contents.sweep else {
+        return contents.cases.iter().try_for_each(|case| write_in(root, case));
+    };
+    put(root, "job", NO_UNITS, &[], &[text(job)?])?;
+    let parent = root.create_group("cases")?;
+    for case in &contents.cases {
+        let group = parent.create_group(&case.index.to_string())?;
+        write_values(&group, &case.values)?;
+        write_in(&group, case)?;
+    }
+    Ok(())
 }
 
 /// HDF5 buries the system's reason, such as a full disk, in a dump of offsets and pointers.
@@ -60,7 +64,7 @@ fn explain(error: &hdf5::Error) -> String {
     reason.unwrap_or(&message).to_owned()
 }
 
-fn write_file(path: &Path, fill: impl FnOnce(&Group) -> Result<()>) -> Result<()> {
+fn write_file(path: &Path, contents: &Contents) -> Result<()> {
     // Nobody else has the draft, and many cluster file systems cannot lock. The 1.8 file format
     // is the oldest whose metadata has checksums.
     let file = File::with_options()
@@ -69,7 +73,9 @@ fn write_file(path: &Path, fill: impl FnOnce(&Group) -> Result<()>) -> Result<()
     put_attribute(&file, "format", &FORMAT)?;
     put_text_attribute(&file, "version", env!("CARGO_PKG_VERSION"))?;
     put_text_attribute(&file, "conventions", CONVENTIONS)?;
-    fill(&file)?;
+    put_attribute(&file, "fingerprint", &contents.fingerprint)?;
+    put_attribute(&file, "missing", &(contents.missing as u64))?;
+    write_cases(&file, contents)?;
     file.flush()?;
     file.close()
 }
@@ -145,9 +151,9 @@ fn write_solver(group: &Group, band: &Band, memory: &[u64]) -> Result<()> {
     band.put(group, "iterations", DIMENSIONLESS, |s| s.iterations)?;
     band.put(group, "residual", DIMENSIONLESS, |s| s.residual)?;
     band.put(group, "converged", DIMENSIONLESS, |s| s.converged)?;
-    band.put_name(group, "method", |s| s.method)?;
-    band.put_name(group, "equation", |s| s.equation)?;
-    band.put_name(group, "preconditioner", |s| s.preconditioner)?;
+    band.put_name(group, "method", |s| &s.method)?;
+    band.put_name(group, "equation", |s| &s.equation)?;
+    band.put_name(group, "preconditioner", |s| &s.preconditioner)?;
     band.put(group, "levels", DIMENSIONLESS, |s| s.levels)?;
     band.put(group, "cube", "m", |s| s.cube)?;
     band.put(group, "product_error", DIMENSIONLESS, |s| s.product_error)?;
@@ -155,7 +161,7 @@ fn write_solver(group: &Group, band: &Band, memory: &[u64]) -> Result<()> {
     put_list(group, "memory", "bytes", "rank", memory)?;
 
     let seconds = group.create_group("seconds")?;
-    let stages = band.0.iter().flat_map(|s| &s.seconds).map(|entry| entry.0);
+    let stages = band.0.iter().flat_map(|s| &s.seconds).map(|entry| entry.0.as_str());
     for stage in stages.chain(["total"]).collect::<BTreeSet<_>>() {
         band.put(&seconds, stage, "s", |s| {
             let spells = s.seconds.iter().filter(|entry| entry.0 == stage);

@@ -24,8 +24,8 @@ pub fn write_conditioning(root: &Group, solutions: &[Solution]) -> Result<()> {
         return Err("conditioning does not have the same axes throughout".into());
     }
     let group = root.create_group("conditioning")?;
-    let names: Vec<&str> = first.matrices.iter().map(|matrix| matrix.name).collect();
-    let methods: Vec<&str> = studies.iter().map(|study| study.spectrum).collect();
+    let names: Vec<&str> = first.matrices.iter().map(|matrix| &*matrix.name).collect();
+    let methods: Vec<&str> = studies.iter().map(|study| &*study.spectrum).collect();
     put_attribute(&group, "has_kappa2", &first.has_kappa2)?;
     put_list(&group, "alpha", DIMENSIONLESS, "alpha", &first.alpha)?;
     put_names(&group, "matrices", "matrix", &names)?;
@@ -54,7 +54,7 @@ pub fn write_conditioning(root: &Group, solutions: &[Solution]) -> Result<()> {
 /// Whether `study` lies on the axes of `first`.
 fn fits(study: &Conditioning, first: &Conditioning) -> bool {
     let bits = |s: &Conditioning| s.alpha.iter().map(|a| a.to_bits()).collect::<Vec<_>>();
-    let names = |s: &Conditioning| s.matrices.iter().map(|m| m.name).collect::<Vec<_>>();
+    let names = |s: &Conditioning| s.matrices.iter().map(|m| m.name.clone()).collect::<Vec<_>>();
     let count = first.alpha.len();
     bits(study) == bits(first)
         && names(study) == names(first)

@@ -2,6 +2,7 @@
 
 use hdf5::Group;
 use hdf5::types::VarLenUnicode;
+use serde::{Deserialize, Serialize};
 
 use super::datasets::{
     DIMENSIONLESS, LONGEST_NAME, put_attribute, put_list, put_names, put_text_attribute, shortened,
@@ -19,6 +20,8 @@ const LONGEST_KEY: usize = LONGEST_NAME - 24;
 /// One combination of swept values, and its answer.
 #[derive(Debug, Clone)]
 pub struct Case {
+    /// Among the job's cases.
+    pub index: usize,
     /// Each dotted key with its value, in the job's order.
     pub values: Vec<(String, Attribute)>,
     pub layout: Layout,
@@ -29,7 +32,7 @@ pub struct Case {
 }
 
 /// The value of a swept key.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Attribute {
     Number(f64),
     Text(String),

@@ -45,6 +45,10 @@ impl Study for Bistatic {
         }
     }
 
+    fn observations(&mut self) -> &mut [C64] {
+        &mut self.amplitude
+    }
+
     fn finish(mut self: Box<Self>, scene: &Scene, solution: &mut Solution) {
         scene.sum(&mut self.amplitude);
         if let Some(exact) = &scene.exact {

@@ -36,6 +36,14 @@ impl Study for SurfaceCurrents {
         }
     }
 
+    fn observations(&mut self) -> &mut [C64] {
+        self.densities.as_flattened_mut()
+    }
+
+    fn is_summed_over_ranks(&self) -> bool {
+        false
+    }
+
     fn finish(self: Box<Self>, _: &Scene, solution: &mut Solution) {
         solution.currents = self.densities.into_flattened();
     }

@@ -11,21 +11,14 @@ use crate::results::{FieldValues, Solution};
 pub struct Fields<'a> {
     table: &'a job::Field,
     waves: Vec<PlaneWave>,
-    /// The scattered E and η·H, indexed [wave][point].
-    values: Vec<[[C64; 3]; 2]>,
-    /// For each point, above zero if it lies on the surface.
-    contacts: Vec<f64>,
+    /// The scattered E and η·H, and a number that is above zero on the surface. Indexed [wave][point].
+    values: Vec<[C64; 7]>,
 }
 
 impl<'a> Fields<'a> {
     pub fn new(table: &'a job::Field) -> Self {
         let waves = plane_waves(table.illumination.from, &table.illumination.polarizations);
-        Self {
-            table,
-            contacts: vec![0.0; table.points.len()],
-            values: vec![Default::default(); waves.len() * table.points.len()],
-            waves,
-        }
+        Self { table, values: vec![Default::default(); waves.len() * table.points.len()], waves }
     }
 
     fn axes(&self, point: usize) -> [Vec3; 3] {
@@ -49,36 +42,38 @@ impl Study for Fields<'_> {
         let points: Vec<Vec3> =
             self.table.points.iter().map(|&point| point * scene.wavenumber).collect();
         let values = scene.radiator.near_field(currents, &points);
-        for (point, [ex, ey, ez, hx, hy, hz, contact]) in values.into_iter().enumerate() {
-            self.values[wave * points.len() + point] = [[ex, ey, ez], [hx, hy, hz]];
-            self.contacts[point] = contact.re;
-        }
+        self.values[wave * points.len()..][..points.len()].copy_from_slice(&values);
+    }
+
+    fn observations(&mut self) -> &mut [C64] {
+        self.values.as_flattened_mut()
     }
 
     fn finish(mut self: Box<Self>, scene: &Scene, solution: &mut Solution) {
-        scene.sum(self.values.as_flattened_mut().as_flattened_mut());
-        scene.cluster.sum(&mut self.contacts);
+        scene.sum(self.values.as_flattened_mut());
         let points = &self.table.points;
-        if let Some(first) = self.contacts.iter().position(|&contact| contact > 0.0) {
-            scene.reporter.warn(&format!(
+        let mut contacts = (0..points.len()).filter(|&point| self.values[point][6].re > 0.0);
+        if let Some(first) = contacts.next() {
+            scene.monitor.warn(&format!(
                 "field.{}: {} of the points, {:?} the first, lie on the surface, where the field jumps and on an edge \
                  has no value; move them off it",
                 solution.fields.len(),
-                self.contacts.iter().filter(|&&contact| contact > 0.0).count(),
+                1 + contacts.count(),
                 points[first].to_array(),
             ));
         }
         if let Some(exact) = &scene.exact {
             let error = relative_error(self.values.len(), |sample| {
                 (
-                    self.values[sample][0],
+                    [0, 1, 2].map(|axis| self.values[sample][axis]),
                     exact.field(&self.waves[sample / points.len()], points[sample % points.len()]),
                 )
             });
             solution.series_errors.push((format!("fields/{}", solution.fields.len()), error));
         }
         let (mut e, mut h) = (Vec::new(), Vec::new());
-        for (sample, &[electric, magnetic]) in self.values.iter().enumerate() {
+        for (sample, &[ex, ey, ez, hx, hy, hz, _]) in self.values.iter().enumerate() {
+            let (electric, magnetic) = ([ex, ey, ez], [hx, hy, hz]);
             let (wave, point) = (&self.waves[sample / points.len()], sample % points.len());
             let incident = C64::cis(scene.wavenumber * wave.from.dot(points[point]))
                 * f64::from(self.table.total);

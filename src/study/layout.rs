@@ -8,8 +8,8 @@ use crate::system::Demand;
 /// A near-field point costs about as much as this many far-field directions.
 const POINT_COST: f64 = 4.0;
 
-fn names(polarizations: &[Polarization]) -> Vec<&'static str> {
-    polarizations.iter().map(|polarization| polarization.name()).collect()
+fn names(polarizations: &[Polarization]) -> Vec<String> {
+    polarizations.iter().map(|polarization| polarization.name().into()).collect()
 }
 
 fn wave(illumination: &Illumination) -> Wave {
@@ -79,7 +79,7 @@ pub fn demand(job: &Job, triangles: usize) -> Demand {
     let lit = lit
         .map(|light| (light.from, &light.polarizations))
         .chain(job.bistatic.iter().map(|table| (table.from, &table.polarizations)));
-    let mut waves: Vec<([u64; 2], &str)> = lit
+    let mut waves: Vec<([u64; 2], String)> = lit
         .flat_map(|(from, polarizations)| {
             names(polarizations).into_iter().map(move |name| (from.map(f64::to_bits), name))
         })
@@ -88,11 +88,14 @@ pub fn demand(job: &Job, triangles: usize) -> Demand {
     waves.dedup();
 
     let summed_bytes = 32.0 * (monostatic + bistatic) as f64 + 96.0 * points as f64;
+    let piece_bytes = summed_bytes + 48.0 * currents as f64;
     Demand {
         right_sides: monostatic + waves.len(),
+        solves: 0,
         observations: (monostatic + bistatic) as f64 + POINT_COST * points as f64,
         working_bytes: 2.5 * summed_bytes + 250.0 * monostatic as f64,
+        piece_bytes: 2.0 * piece_bytes,
         // Writing joins the frequencies, which takes a second copy and the cross-sections.
-        result_bytes: 2.5 * (summed_bytes + 48.0 * currents as f64) * job.frequencies.len() as f64,
+        result_bytes: 2.5 * piece_bytes * job.frequencies.len() as f64,
     }
 }

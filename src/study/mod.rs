@@ -10,25 +10,22 @@ mod layout;
 mod monostatic;
 pub mod waves;
 
-use std::f64::consts::TAU;
-
 pub use aliasing::aliasing;
 pub use layout::{demand, layout};
 
 use crate::cluster::Cluster;
 use crate::integrals::{Currents, PlaneWave, Radiator};
 use crate::job::{Method, Polarization};
-use crate::linalg::Convergence;
 use crate::math::sphere::{Frame, along};
-use crate::math::{C64, SPEED_OF_LIGHT, Vec3};
+use crate::math::{C64, Vec3, wavenumber};
 use crate::results::Solution;
-use crate::system::{Reporter, Share, format_frequency};
+use crate::system::{Monitor, Share, format_frequency};
 use exact::ExactSphere;
 
 /// What every study may use.
 struct Scene<'a> {
     cluster: &'a Cluster,
-    reporter: &'a dyn Reporter,
+    monitor: &'a Monitor<'a>,
     radiator: &'a Radiator<'a>,
     wavenumber: f64,
     /// On the root, if the model is a lone built-in sphere.
@@ -55,6 +52,12 @@ trait Study {
     fn waves(&self) -> Vec<PlaneWave>;
     /// Takes in this rank's currents for the wave of that index. Collective.
     fn observe(&mut self, scene: &Scene, wave: usize, currents: &Currents);
+    /// All that it has taken from the waves so far.
+    fn observations(&mut self) -> &mut [C64];
+    /// Whether each rank has a share of those. If not, the root has them all.
+    fn is_summed_over_ranks(&self) -> bool {
+        true
+    }
     /// Adds up the ranks' shares. Collective; the root's solution is the one that is kept.
     fn finish(self: Box<Self>, scene: &Scene, solution: &mut Solution);
 }
@@ -81,32 +84,26 @@ fn describe(share: &Share, frequency: f64) -> Solution {
         frequency,
         unknowns: choices.unknowns as u64,
         converged: true,
-        method: choices.method.name(),
-        equation: choices.weights.equation(),
-        preconditioner: choices.preconditioner.name(),
+        method: choices.method.name().into(),
+        equation: choices.weights.equation().into(),
+        preconditioner: choices.preconditioner.name().into(),
         levels: if is_fast && share.partition.has_far_pairs() { tree.levels() as u64 } else { 0 },
-        cube: if is_fast { tree.side(0) * SPEED_OF_LIGHT / (TAU * frequency) } else { 0.0 },
+        cube: if is_fast { tree.side(0) / wavenumber(frequency) } else { 0.0 },
         ..Solution::default()
     }
 }
 
-fn count_solve(solution: &mut Solution, outcome: &Convergence) {
-    solution.solves += 1;
-    solution.iterations += outcome.products as u64;
-    solution.converged &= outcome.converged;
-    if outcome.residual > solution.residual || outcome.residual.is_nan() {
-        solution.residual = outcome.residual;
-    }
+/// The greater of two residuals, NaN being the greatest.
+pub fn worst(first: f64, second: f64) -> f64 {
+    if first > second || first.is_nan() { first } else { second }
 }
 
-fn describe_failure(wave: &PlaneWave, outcome: &Convergence, frequency: f64) -> String {
+fn describe_failure(wave: &PlaneWave, residual: f64, frequency: f64) -> String {
     format!(
         "at {} the solve for the wave from theta = {:.2}, phi = {:.2} did not converge: the residual is \
-         {:.1e} after {} products",
+         {residual:.1e}",
         format_frequency(frequency),
         wave.from.z.acos().to_degrees(),
         (wave.from.y + 0.0).atan2(wave.from.x + 0.0).to_degrees(),
-        outcome.residual,
-        outcome.products,
     )
 }

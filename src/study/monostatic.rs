@@ -15,13 +15,18 @@ pub struct Monostatic<'a> {
     amplitude: Vec<C64>,
 }
 
+/// The [θ, φ] that the waves come from.
+pub fn angles(table: &job::Monostatic) -> Vec<[f64; 2]> {
+    if table.listed {
+        table.theta.iter().zip(&table.phi).map(|(&theta, &phi)| [theta, phi]).collect()
+    } else {
+        grid(&table.theta, &table.phi)
+    }
+}
+
 impl<'a> Monostatic<'a> {
     pub fn new(table: &'a job::Monostatic) -> Self {
-        let angles = if table.listed {
-            table.theta.iter().zip(&table.phi).map(|(&theta, &phi)| [theta, phi]).collect()
-        } else {
-            grid(&table.theta, &table.phi)
-        };
+        let angles = angles(table);
         Self {
             table,
             amplitude: vec![C64::ZERO; angles.len() * 2 * table.polarizations.len()],
@@ -48,6 +53,10 @@ impl Study for Monostatic<'_> {
         for (place, value) in places.into_iter().zip(scene.far_field(currents, &[frame])[0]) {
             self.amplitude[place] = value;
         }
+    }
+
+    fn observations(&mut self) -> &mut [C64] {
+        &mut self.amplitude
     }
 
     fn finish(mut self: Box<Self>, scene: &Scene, solution: &mut Solution) {

@@ -13,7 +13,7 @@ use crate::cluster::Machine;
 use crate::error::{Error, Result};
 use crate::fmm::{Grid, Resolution};
 use crate::job::{Job, Krylov, Method, Preconditioner};
-use crate::math::SPEED_OF_LIGHT;
+use crate::math::wavenumber;
 
 /// The shortest mean edge, in radians, that f64 and f32 can solve.
 const SHORTEST_EDGE: f64 = TAU * 1e-7;
@@ -26,6 +26,8 @@ const DENSE_WITH_SPECKS: usize = 8000;
 
 /// On a closed body the sparse inverse costs about as much as it saves in this many solves.
 const WAVES_FOR_SAI: usize = 6;
+/// Fewer waves are the polarisations of a direction or two, which share nothing.
+pub(super) const FEWEST_COMPRESSED: usize = 5;
 
 /// What every rank needs to know of a blueprint.
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -42,9 +44,20 @@ pub struct Choices {
     pub block_width: usize,
     /// The most vectors in a GMRES basis.
     pub restart: usize,
+    /// The most solutions that are kept to combine others from; 0 if each wave is solved for.
+    pub span: usize,
 }
 
 impl Choices {
+    pub fn compresses(&self, waves: usize) -> bool {
+        self.span > 0 && waves >= FEWEST_COMPRESSED
+    }
+
+    /// Right-hand sides that are compressed or recombined together.
+    pub fn chunk(&self) -> usize {
+        4 * self.block_width
+    }
+
     pub fn resolution(&self, job: &Job) -> Resolution {
         Resolution { digits: job.solver.digits, reach: self.reach }
     }
@@ -67,17 +80,24 @@ impl Blueprint {
         machine: &Machine,
         demand: &Demand,
     ) -> Result<Self> {
-        let (grid, grid_warning) = choose_grid(model, job, TAU * frequency / SPEED_OF_LIGHT)?;
+        let (grid, grid_warning) = choose_grid(model, job, wavenumber(frequency))?;
         let weights = Weights::of_job(&model.mesh, job);
         let preconditioner = choose_preconditioner(
             job,
             weights.is_first_kind() || demand.right_sides >= WAVES_FOR_SAI,
         );
-        let mut blueprint =
-            Self::fast(model, job, frequency, machine, demand, (weights, preconditioner, grid))?;
+        let plan = |machine: &Machine| {
+            Self::fast(model, job, frequency, machine, demand, (weights, preconditioner, grid))
+        };
+        let mut blueprint = plan(machine)?;
         blueprint.warnings.extend(grid_warning);
         blueprint.consider_dense(model, job, machine, demand);
         if let Some(shortage) = machine.shortage(&blueprint.estimate.bytes) {
+            let bytes_on = |larger: &Machine| Some(plan(larger).ok()?.estimate.bytes);
+            let is_spread = blueprint.choices.method != Method::Dense;
+            let advice = is_spread.then(|| machine.advice(&blueprint.estimate.bytes, bytes_on));
+            let shortage =
+                advice.flatten().into_iter().fold(shortage, |all, more| all + "; " + &more);
             return Err(Error::Input(format!(
                 "{}: the job cannot fit in memory: {} unknowns at {} by the {} method need {shortage}. {}",
                 job.path.display(),
@@ -99,7 +119,7 @@ impl Blueprint {
         demand: &Demand,
         (weights, preconditioner, grid): (Weights, Preconditioner, Grid),
     ) -> Result<Self> {
-        let wavenumber = TAU * frequency / SPEED_OF_LIGHT;
+        let wavenumber = wavenumber(frequency);
         if model.mean_edge * wavenumber < SHORTEST_EDGE {
             return Err(Error::Input(format!(
                 "{}: at {} the mean edge is {:.1e} wavelengths; below {:.0e} the answer is lost in rounding. \
@@ -122,6 +142,7 @@ impl Blueprint {
             reach: model.reach * wavenumber,
             block_width: 1,
             restart: 0,
+            span: 0,
         };
         let estimate = Estimate::fast(model, job, &sorted, &mut choices, machine, demand);
         Ok(Self { wavenumber, choices, sorted, estimate, warnings: Vec::new() })
@@ -151,6 +172,7 @@ impl Blueprint {
                 method: Method::Dense,
                 preconditioner: Preconditioner::None,
                 block_width: Estimate::DENSE_WIDTH,
+                span: 0,
                 ..choices
             };
             self.estimate = dense;

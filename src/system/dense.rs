@@ -8,8 +8,9 @@ use super::monitor::Monitor;
 use super::share::{Share, dense_rows};
 use crate::cluster::Cluster;
 use crate::integrals::{BlockFiller, Row, Rules};
-use crate::linalg::Convergence;
+use crate::linalg::columns::Columns;
 use crate::linalg::lu::{Lu, all_threads};
+use crate::linalg::{Convergence, Solved};
 use crate::math::C64;
 
 /// Rows that one task fills.
@@ -46,13 +47,8 @@ impl Dense {
     }
 
     /// Collective. Columns are stored one after another.
-    pub fn solve(
-        &self,
-        cluster: &Cluster,
-        right_sides: &[C64],
-        columns: usize,
-        tolerance: f64,
-    ) -> (Vec<C64>, Vec<Convergence>) {
+    pub fn solve(&self, cluster: &Cluster, right_sides: &[C64], tolerances: &[f64]) -> Solved {
+        let columns = tolerances.len();
         let (order, own) = (self.order, dense_rows(self.order, cluster.rank(), cluster.size()));
         let pieces = cluster.gather(right_sides);
         let mut whole = Vec::new();
@@ -82,13 +78,21 @@ impl Dense {
         let mut squares: Vec<f64> =
             (0..columns).flat_map(|c| [square(&residuals, c), square(right_sides, c)]).collect();
         cluster.sum(&mut squares);
-        let convergence = |squares: &[f64]| {
+        let convergence = |(squares, &tolerance): (&[f64], &f64)| {
             let residual = if squares[0] == 0.0 { 0.0 } else { (squares[0] / squares[1]).sqrt() };
             Convergence { products: 1, residual, converged: residual <= tolerance }
         };
         let solutions =
             whole.chunks(order).flat_map(|column| &column[own.clone()]).copied().collect();
-        (solutions, squares.chunks(2).map(convergence).collect())
+        residuals
+            .iter_mut()
+            .zip(right_sides)
+            .for_each(|(residual, side)| *residual = side - *residual);
+        Solved {
+            solutions: Columns::new(columns, solutions),
+            images: Columns::new(columns, residuals),
+            outcomes: squares.chunks(2).zip(tolerances).map(convergence).collect(),
+        }
     }
 }
 

@@ -1,6 +1,8 @@
 //! The memory and time that a solve will take, counted before anything is built.
 
-use super::blueprint::Choices;
+use std::ops::RangeInclusive;
+
+use super::blueprint::{Choices, FEWEST_COMPRESSED};
 use super::model::Model;
 use super::partition::Sorted;
 use super::preconditioner::PATTERN;
@@ -30,16 +32,23 @@ const OBSERVATION: f64 = 1.6e-8;
 const LONGEST_BASIS: usize = 400;
 const SHORTEST_BASIS: usize = 30;
 const WIDEST_BLOCK: usize = 8;
+/// The most solutions that are combined; a wider span is taken in batches of waves.
+const WIDEST_SPAN: usize = 2048;
+/// Vectors of a span have graded tolerances, and take this share of a wave's products.
+const GRADED: f64 = 0.8;
 
 /// What a job's outputs ask of each frequency.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Demand {
     pub right_sides: usize,
+    /// The vectors that are expected to span those of a monostatic table.
+    pub solves: usize,
     /// Far-field directions, for all waves together; a near-field point counts as several.
     pub observations: f64,
     /// Held by every rank while a frequency is solved.
     pub working_bytes: f64,
-    /// Held by the root for all frequencies.
+    /// Held by the root while it saves one frequency, and while it assembles all of them.
+    pub piece_bytes: f64,
     pub result_bytes: f64,
 }
 
@@ -49,6 +58,7 @@ pub struct Estimate {
     /// Seconds on one core, which do not depend on the ranks.
     pub work: f64,
     pub seconds: f64,
+    pub solves: usize,
     /// For the fast methods: the near matrix of each rank, and the work of one product.
     pub near_bytes: Vec<f64>,
     pub product_work: f64,
@@ -66,10 +76,12 @@ impl Estimate {
         let solves = 8.0 * order * order * demand.right_sides as f64 * DENSE_FLOP;
         let shared = order * (order * DENSE_ENTRY + 3.0 * FILL_FUNCTION) + solves;
         let on_root = 8.0 / 3.0 * order.powi(3) * DENSE_FLOP + solves;
-        Self::complete(bytes, shared, on_root, model, machine, demand)
+        let mut estimate = Self::complete(bytes, shared, on_root, model, machine, demand);
+        estimate.bytes[0] = estimate.bytes[0].max(IDLE + demand.result_bytes);
+        estimate
     }
 
-    /// Also sets the block width and the restart length to what memory allows.
+    /// Also sets the span, the block width and the restart length to what memory allows.
     pub fn fast(
         model: &Model,
         job: &Job,
@@ -123,45 +135,59 @@ impl Estimate {
         let product = entries * NEAR_ENTRY + operations * FAR_OPERATION + order * PRODUCT_FUNCTION;
         let set_up = entries * FILL_ENTRY
             + order * (FILL_FUNCTION + if is_sai { INVERSE_FUNCTION } else { 0.0 });
-        let shared = set_up + product * iterations * demand.right_sides as f64;
+        let waves = demand.right_sides;
+        let is_compressed = job.solver.compress && demand.solves > 0 && waves >= FEWEST_COMPRESSED;
+        let solves = if is_compressed { demand.solves.min(waves) } else { waves };
+        // Five products of 8 flops an entry compress and recombine a wave.
+        let combining = 40.0 * order * (waves * solves.min(WIDEST_SPAN)) as f64 * DENSE_FLOP;
+        let solving = product * iterations * solves as f64;
+        let shared = set_up + if solves < waves { GRADED * solving + combining } else { solving };
         let mut estimate = Self {
             near_bytes,
             product_work: product,
+            solves,
             ..Self::complete(bytes, shared, 0.0, model, machine, demand)
         };
-        estimate.add_krylov_vectors(&own, iterations, job, choices, machine, demand);
+        choices.span = if is_compressed { solves.min(WIDEST_SPAN) } else { 0 };
+        estimate.add_vectors(&own, iterations, job, choices, machine);
+        estimate.bytes[0] = estimate.bytes[0].max(IDLE + demand.result_bytes);
         estimate
     }
 
-    fn add_krylov_vectors(
+    /// Memory goes first to the span that `choices` expects, then to long bases, then to wide blocks.
+    fn add_vectors(
         &mut self,
         own: &[f64],
         iterations: f64,
         job: &Job,
         choices: &mut Choices,
         machine: &Machine,
-        demand: &Demand,
     ) {
-        let with_vectors = |width: usize, basis: usize| -> Vec<f64> {
-            let each =
-                if job.solver.krylov == Krylov::Gmres { 130.0 + 8.0 * basis as f64 } else { 240.0 };
-            self.bytes
-                .iter()
-                .zip(own)
-                .map(|(bytes, own)| bytes + own * each * width as f64)
-                .collect()
+        let with_vectors = |span: usize, width: usize, basis: usize| -> Vec<f64> {
+            let column =
+                if job.solver.krylov == Krylov::Gmres { 146.0 + 8.0 * basis as f64 } else { 256.0 };
+            let each = 32.0 * span as f64 + column * width as f64;
+            self.bytes.iter().zip(own).map(|(bytes, own)| bytes + own * each).collect()
         };
-        let fits = |width: usize, basis: usize| {
+        let fits = |span: usize, width: usize, basis: usize| {
             let margin: Vec<f64> =
-                with_vectors(width, basis).iter().map(|bytes| 1.15 * bytes).collect();
+                with_vectors(span, width, basis).iter().map(|bytes| 1.15 * bytes).collect();
             machine.shortage(&margin).is_none()
         };
-        let widest = WIDEST_BLOCK.min(demand.right_sides);
-        let width = (2..=widest).rev().find(|&width| fits(width, LONGEST_BASIS)).unwrap_or(1);
-        let restart =
-            (SHORTEST_BASIS..=LONGEST_BASIS).rev().step_by(10).find(|&basis| fits(width, basis));
-        (choices.block_width, choices.restart) = (width, restart.unwrap_or(SHORTEST_BASIS));
-        self.bytes = with_vectors(width, choices.restart.min(iterations as usize));
+        let largest = |range: RangeInclusive<usize>, fits: &dyn Fn(usize) -> bool| {
+            let sizes: Vec<usize> = range.collect();
+            sizes[sizes.partition_point(|&size| fits(size)).saturating_sub(1)]
+        };
+        let typical = (2 * iterations as usize).clamp(SHORTEST_BASIS, LONGEST_BASIS);
+        let span = largest(0..=choices.span, &|span| fits(span, 1, typical));
+        let widest = WIDEST_BLOCK.min(self.solves).max(1);
+        let width = largest(1..=widest, &|width| fits(span, width, LONGEST_BASIS));
+        let restart = largest(SHORTEST_BASIS..=LONGEST_BASIS, &|basis| fits(span, width, basis));
+        (choices.block_width, choices.restart) = (width, restart);
+        if span > 0 {
+            choices.span = largest(span..=WIDEST_SPAN, &|span| fits(span, width, restart));
+        }
+        self.bytes = with_vectors(span, width, restart.min(iterations as usize));
     }
 
     /// Adds what every method needs. `shared` work is spread over the ranks.
@@ -175,7 +201,7 @@ impl Estimate {
     ) -> Self {
         let triangles = model.mesh.triangles.len() as f64;
         bytes.iter_mut().for_each(|bytes| *bytes += IDLE + demand.working_bytes);
-        bytes[0] += TRIANGLE * triangles + demand.result_bytes;
+        bytes[0] += TRIANGLE * triangles + demand.piece_bytes;
         let shared = shared
             + triangles * (demand.observations + 8.0 * demand.right_sides as f64) * OBSERVATION;
         let (threads, serial) = (machine.threads as f64, triangles * MESH_TRIANGLE);
@@ -183,6 +209,7 @@ impl Estimate {
             bytes,
             near_bytes: Vec::new(),
             product_work: 0.0,
+            solves: demand.right_sides,
             work: shared + on_root + serial,
             seconds: (shared / machine.ranks() as f64 + on_root) / threads + serial,
         }

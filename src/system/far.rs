@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::halo::widen;
 use super::monitor::Monitor;
 use super::partition::Neighbourhood;
 use super::share::Share;
@@ -12,7 +11,7 @@ use crate::cluster::Cluster;
 use crate::fmm::{Expansions, Field, Multipoles, Resolution, WeightedPoint};
 use crate::job::Job;
 use crate::math::quadrature::Node;
-use crate::math::{C32, C64};
+use crate::math::{C32, C64, widen};
 
 pub struct Far {
     multipoles: Multipoles,

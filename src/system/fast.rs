@@ -15,8 +15,8 @@ use crate::cluster::{Cluster, resources};
 use crate::integrals::{BlockFiller, Rules};
 use crate::job::{Job, Krylov, Preconditioner};
 use crate::linalg::blocks::Block;
-use crate::linalg::{self, Convergence, KrylovMethod, KrylovSettings, Operator};
-use crate::math::C64;
+use crate::linalg::columns::Columns;
+use crate::linalg::{self, KrylovMethod, KrylovSettings, Operator, Solved, Watch};
 
 pub struct Fast<'a> {
     halo: Halo<'a>,
@@ -61,13 +61,21 @@ impl<'a> Fast<'a> {
         }
     }
 
-    /// Collective. `report` gets each iteration's number and worst residual.
-    pub fn solve(
+    /// Collective.
+    pub fn multiply(&mut self, vectors: &Columns) -> Columns {
+        let mut matrix = Product::new(&self.halo, &self.near, self.far.as_mut(), false);
+        let mut images = vectors.clone();
+        self.recorder.watch(&mut matrix).apply(&vectors.values, &mut images.values, vectors.len());
+        images
+    }
+
+    /// Collective.
+    pub fn solve<Stop>(
         &mut self,
-        right_sides: &[C64],
-        columns: usize,
-        report: &mut dyn FnMut(usize, f64),
-    ) -> (Vec<C64>, Vec<Convergence>) {
+        sides: &Columns,
+        tolerances: &[f64],
+        watch: Watch<Stop>,
+    ) -> Result<Solved, Stop> {
         let halo = &self.halo;
         let mut matrix = Product::new(halo, &self.near, self.far.as_mut(), false);
         let mut inverse =
@@ -76,10 +84,10 @@ impl<'a> Fast<'a> {
             &mut self.recorder.watch(&mut matrix),
             inverse.as_mut().map(|inverse| inverse as &mut dyn Operator),
             &|values| halo.cluster.sum(values),
-            right_sides,
-            columns,
+            &sides.values,
+            tolerances,
             &self.settings,
-            report,
+            watch,
         )
     }
 }
@@ -91,7 +99,6 @@ pub fn krylov_settings(job: &Job, choices: &Choices) -> KrylovSettings {
             Krylov::Bicgstab => KrylovMethod::Bicgstab,
             Krylov::Cgs => KrylovMethod::Cgs,
         },
-        tolerance: job.solver.tolerance,
         max_iterations: job.solver.max_iterations,
         restart: choices.restart,
     }

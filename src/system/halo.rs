@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::partition::{Neighbourhood, Partition};
 use crate::cluster::{Cluster, Plan, Wish};
-use crate::math::{C32, C64};
+use crate::math::{C32, C64, narrow, widen};
 
 /// Fewer values than this are not worth a task.
 const GRAIN: usize = 1 << 14;
@@ -66,12 +66,4 @@ impl<'a> Halo<'a> {
             values.zip(sums).for_each(|(values, sum)| *sum += widen(values[column]));
         }
     }
-}
-
-pub fn narrow(value: C64) -> C32 {
-    C32::new(value.re as f32, value.im as f32)
-}
-
-pub fn widen(value: C32) -> C64 {
-    C64::new(value.re.into(), value.im.into())
 }

@@ -17,7 +17,7 @@ mod product;
 mod share;
 mod weights;
 
-pub use blueprint::Blueprint;
+pub use blueprint::{Blueprint, Choices};
 pub use estimate::Demand;
 pub use model::{Model, format_frequency};
 pub use monitor::{Monitor, Reporter};
@@ -25,13 +25,12 @@ pub use pencil::{DensePencil, Pencil, PencilPlan};
 pub use share::Share;
 
 use crate::cluster::Cluster;
-use crate::integrals::{PlaneWave, Radiator, Rules};
+use crate::integrals::Rules;
 use crate::job::{Job, Method};
-use crate::linalg::Convergence;
-use crate::math::C64;
+use crate::linalg::columns::Columns;
+use crate::linalg::{Solved, Watch};
 use dense::Dense;
 use fast::Fast;
-use rayon::prelude::*;
 
 enum Matrix<'a> {
     Dense(Dense),
@@ -40,12 +39,9 @@ enum Matrix<'a> {
 
 pub struct System<'a> {
     cluster: &'a Cluster,
-    share: &'a Share,
+    pub share: &'a Share,
     rules: Rules,
-    tolerance: f64,
     matrix: Matrix<'a>,
-    /// Of a fast product with a solution, against direct integration.
-    pub product_error: f64,
 }
 
 impl<'a> System<'a> {
@@ -57,37 +53,32 @@ impl<'a> System<'a> {
         } else {
             Matrix::Fast(Box::new(Fast::new(cluster, share, job, &rules, monitor)))
         };
-        Self { cluster, share, rules, tolerance: job.solver.tolerance, matrix, product_error: 0.0 }
+        Self { cluster, share, rules, matrix }
     }
 
-    /// This rank's coefficients for each wave, one wave after another. Collective.
-    /// `report` gets each iteration's number and worst residual.
-    pub fn solve(
+    /// Solves for each side to its own tolerance. Collective.
+    pub fn solve<Stop>(
         &mut self,
-        radiator: &Radiator,
-        waves: &[PlaneWave],
-        monitor: &Monitor,
-        report: &mut dyn FnMut(usize, f64),
-    ) -> (Vec<C64>, Vec<Convergence>) {
-        let (own, alpha) = (self.share.own.len(), &self.share.basis.alpha);
-        let outcome = monitor.time("solve", || {
-            let mut right_sides = vec![C64::ZERO; own * waves.len()];
-            right_sides
-                .par_chunks_mut(own.max(1))
-                .zip(waves)
-                .for_each(|(side, wave)| radiator.excite(wave, |function| alpha[function], side));
-            match &mut self.matrix {
-                Matrix::Dense(dense) => {
-                    dense.solve(self.cluster, &right_sides, waves.len(), self.tolerance)
-                }
-                Matrix::Fast(fast) => fast.solve(&right_sides, waves.len(), report),
-            }
-        });
-        if let Matrix::Fast(fast) = &mut self.matrix {
-            let error = monitor
-                .time("verify", || fast.recorder.check(self.cluster, self.share, &self.rules));
-            self.product_error = error.unwrap_or(self.product_error);
+        sides: &Columns,
+        tolerances: &[f64],
+        watch: Watch<Stop>,
+    ) -> Result<Solved, Stop> {
+        match &mut self.matrix {
+            Matrix::Dense(dense) => Ok(dense.solve(self.cluster, &sides.values, tolerances)),
+            Matrix::Fast(fast) => fast.solve(sides, tolerances, watch),
         }
-        outcome
+    }
+
+    /// The fast product. A factored matrix has no use for trial solutions, and gives none. Collective.
+    pub fn multiply(&mut self, vectors: &Columns) -> Option<Columns> {
+        let Matrix::Fast(fast) = &mut self.matrix else { return None };
+        Some(fast.multiply(vectors))
+    }
+
+    /// The error of the last fast product against direct integration, the first time that there is
+    /// one. Collective.
+    pub fn verify(&mut self, monitor: &Monitor) -> Option<f64> {
+        let Matrix::Fast(fast) = &mut self.matrix else { return None };
+        monitor.time("verify", || fast.recorder.check(self.cluster, self.share, &self.rules))
     }
 }

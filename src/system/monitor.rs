@@ -14,12 +14,24 @@ pub trait Reporter {
 pub struct Monitor<'a> {
     pub reporter: &'a dyn Reporter,
     started: RefCell<Instant>,
-    seconds: RefCell<Vec<(&'static str, f64)>>,
+    seconds: RefCell<Vec<(String, f64)>>,
+    warnings: RefCell<Vec<String>>,
 }
 
 impl<'a> Monitor<'a> {
     pub fn new(reporter: &'a dyn Reporter) -> Self {
-        Self { reporter, started: RefCell::new(Instant::now()), seconds: RefCell::default() }
+        let started = RefCell::new(Instant::now());
+        Self { reporter, started, seconds: RefCell::default(), warnings: RefCell::default() }
+    }
+
+    /// Gives a warning that is about the answer, and keeps it to be saved with that.
+    pub fn warn(&self, text: &str) {
+        self.reporter.warn(text);
+        self.warnings.borrow_mut().push(text.into());
+    }
+
+    pub fn take_warnings(&self) -> Vec<String> {
+        self.warnings.take()
     }
 
     /// Announces a stage and times it.
@@ -35,15 +47,16 @@ impl<'a> Monitor<'a> {
         let mut seconds = self.seconds.borrow_mut();
         match seconds.iter_mut().find(|(stage, _)| *stage == name) {
             Some((_, sum)) => *sum += start.elapsed().as_secs_f64(),
-            None => seconds.push((name, start.elapsed().as_secs_f64())),
+            None => seconds.push((name.into(), start.elapsed().as_secs_f64())),
         }
         outcome
     }
 
     /// The stages and the `total` since the last call.
-    pub fn take_seconds(&self) -> Vec<(&'static str, f64)> {
+    pub fn take_seconds(&self) -> Vec<(String, f64)> {
         let mut seconds = self.seconds.take();
-        seconds.push(("total", self.started.replace(Instant::now()).elapsed().as_secs_f64()));
+        seconds
+            .push(("total".into(), self.started.replace(Instant::now()).elapsed().as_secs_f64()));
         seconds
     }
 }

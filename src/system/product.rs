@@ -1,10 +1,10 @@
 //! Sparse blocks, with or without the far interactions, as an operator on distributed vectors.
 
 use super::far::Far;
-use super::halo::{Halo, narrow};
+use super::halo::Halo;
 use crate::linalg::Operator;
 use crate::linalg::blocks::{self, Block};
-use crate::math::{C32, C64};
+use crate::math::{C32, C64, narrow};
 
 /// Long loops are cut into this many slabs, between which progress is shown or messages move on.
 const SLABS: usize = 16;

@@ -36,10 +36,7 @@ impl Share {
         on_root: Option<(&Model, &Blueprint)>,
         method: Option<Method>,
     ) -> Self {
-        let text = on_root.map(|(_, blueprint)| serde_json::json!(blueprint.choices).to_string());
-        let mut choices: Choices =
-            serde_json::from_str(&cluster.broadcast_text(0, &text.unwrap_or_default()))
-                .expect("every rank runs the same binary");
+        let mut choices: Choices = cluster.share(on_root.map(|(_, blueprint)| blueprint.choices));
         choices.method = method.unwrap_or(choices.method);
         let root_partition = on_root.map(|(_, blueprint)| &blueprint.sorted.partition);
         let partition =

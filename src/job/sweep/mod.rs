@@ -69,6 +69,13 @@ impl fmt::Display for Swept {
     }
 }
 
+/// Whether a job that was filled in, perhaps by a release with fewer keys, is the `current` one.
+pub fn means_the_same(stored: &str, current: &str) -> bool {
+    stored == current
+        || parse_cases(stored, Path::new("job.toml"), &[])
+            .is_ok_and(|cases| cases.filled_in == current)
+}
+
 /// Checks every case of a job's text under `--set KEY=VALUE` overrides. Without a sweep there is
 /// one case, with no values. Opens no file: `path` serves messages and relative mesh paths.
 pub fn parse_cases(text: &str, path: &Path, overrides: &[String]) -> Result<Cases> {

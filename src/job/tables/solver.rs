@@ -42,6 +42,8 @@ pub struct SolverTable {
     krylov: Krylov,
     /// `block` is block-diagonal, `sai` a sparse approximate inverse.
     preconditioner: Preconditioner,
+    /// Under a fast method, solves for few vectors that span many incident waves. `false` solves for each wave.
+    compress: bool,
     /// Points on a triangle. One number serves far, near and singular pairs alike.
     quadrature: Form<Auto<Points>, Auto<Points>, QuadratureTable>,
     /// Accepts a mean edge above λ/2.5, which is otherwise an error.
@@ -60,6 +62,7 @@ impl Default for SolverTable {
             max_iterations: 1000,
             krylov: Krylov::Gmres,
             preconditioner: Preconditioner::Auto,
+            compress: true,
             quadrature: Form::Single(Auto(None)),
             allow_coarse: false,
         }
@@ -128,6 +131,7 @@ impl SolverTable {
                 .under("max_iterations")?,
             krylov: self.krylov,
             preconditioner: self.preconditioner,
+            compress: self.compress,
             quadrature: self.quadrature(),
             allow_coarse: self.allow_coarse,
         })

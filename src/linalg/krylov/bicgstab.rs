@@ -102,7 +102,7 @@ impl Recurrence for Bicgstab {
         self.best.residual
     }
 
-    fn finish(self) -> Vec<C64> {
-        self.best.solution
+    fn iterate(&self) -> Vec<C64> {
+        self.best.solution.clone()
     }
 }

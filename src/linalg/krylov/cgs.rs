@@ -98,7 +98,7 @@ impl Recurrence for Cgs {
         self.best.residual
     }
 
-    fn finish(self) -> Vec<C64> {
-        self.best.solution
+    fn iterate(&self) -> Vec<C64> {
+        self.best.solution.clone()
     }
 }

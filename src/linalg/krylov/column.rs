@@ -14,8 +14,9 @@ pub struct Column<'a> {
     right_side: &'a [C64],
     /// ‖b‖
     scale: f64,
+    tolerance: f64,
     solution: Vec<C64>,
-    /// The true residual, while no cycle holds it.
+    /// The true residual.
     residual: Vec<C64>,
     residual_norm: f64,
     /// The fraction of the tolerance to aim for, which leaves room for the operator's noise.
@@ -27,7 +28,7 @@ pub struct Column<'a> {
 }
 
 impl<'a> Column<'a> {
-    pub fn new(right_side: &'a [C64], norm: f64) -> Self {
+    pub fn new(right_side: &'a [C64], norm: f64, tolerance: f64) -> Self {
         let solvable = norm > 0.0 && norm.is_finite();
         let residual_norm = match solvable {
             true => 1.0,
@@ -37,8 +38,9 @@ impl<'a> Column<'a> {
         Self {
             right_side,
             scale: if solvable { norm } else { 0.0 },
+            tolerance,
             solution: vec![C64::ZERO; right_side.len()],
-            residual: right_side.iter().map(|b| b / norm).collect(),
+            residual: right_side.iter().map(|b| if solvable { b / norm } else { *b }).collect(),
             residual_norm,
             margin: 0.99,
             setbacks: 0,
@@ -47,16 +49,16 @@ impl<'a> Column<'a> {
         }
     }
 
-    pub fn convergence(&self, tolerance: f64) -> Convergence {
+    pub fn convergence(&self) -> Convergence {
         Convergence {
             products: self.products,
             residual: self.residual_norm,
-            converged: self.residual_norm <= tolerance,
+            converged: self.residual_norm <= self.tolerance,
         }
     }
 
     pub fn wants_cycle(&self, settings: &KrylovSettings) -> bool {
-        self.residual_norm > settings.tolerance.max(0.0)
+        self.residual_norm > self.tolerance.max(0.0)
             && self.setbacks < ALLOWED_SETBACKS
             && self.can_afford_step(settings)
     }
@@ -67,17 +69,15 @@ impl<'a> Column<'a> {
     }
 
     /// The residual scaled to unit length, for a cycle to start from.
-    pub fn take_residual(&mut self) -> Vec<C64> {
-        let mut residual = std::mem::take(&mut self.residual);
-        residual.iter_mut().for_each(|r| *r /= self.residual_norm);
-        residual
+    pub fn unit_residual(&self) -> Vec<C64> {
+        self.residual.iter().map(|r| r / self.residual_norm).collect()
     }
 
     /// Notes that the cycle claims to have shrunk the residual by `factor`. True if it should go on.
     pub fn record_step(&mut self, factor: f64, settings: &KrylovSettings) -> bool {
         self.products += 1;
         self.estimate = factor * self.residual_norm;
-        let reached = self.estimate <= self.margin * settings.tolerance;
+        let reached = self.estimate <= self.margin * self.tolerance;
         !reached && self.can_afford_step(settings)
     }
 
@@ -94,11 +94,11 @@ impl<'a> Column<'a> {
     }
 
     /// Keeps the proposed iterate if its true residual is smaller.
-    pub fn judge(&mut self, proposal: &[C64], residual: &[C64], norm: f64, tolerance: f64) {
+    pub fn judge(&mut self, proposal: &[C64], residual: &[C64], norm: f64) {
         self.products += 1;
         let claimed = self.estimate / self.residual_norm;
         let achieved = norm / self.residual_norm;
-        if self.estimate <= tolerance {
+        if self.estimate <= self.tolerance {
             self.margin *= 0.7;
         }
         if achieved < 1.0 {
@@ -106,7 +106,7 @@ impl<'a> Column<'a> {
             let helped = achieved < claimed.sqrt().clamp(0.5, STAGNANT);
             self.setbacks = if helped { 0 } else { self.setbacks + 1 };
             self.solution.copy_from_slice(proposal);
-            self.residual = residual.to_vec();
+            self.residual.copy_from_slice(residual);
             self.residual_norm = norm;
         } else {
             // Another cycle would start from the same residual and end the same way.
@@ -115,7 +115,13 @@ impl<'a> Column<'a> {
         self.estimate = self.residual_norm;
     }
 
-    pub fn into_solution(self) -> impl Iterator<Item = C64> {
-        self.solution.into_iter().map(move |x| x * self.scale)
+    /// The best checked iterate, or one that [`Column::propose`] made, for the caller's b.
+    pub fn solution<'s>(&'s self, proposal: Option<&'s [C64]>) -> impl Iterator<Item = C64> + 's {
+        proposal.unwrap_or(&self.solution).iter().map(|x| x * self.scale)
+    }
+
+    /// A·x for the best checked iterate.
+    pub fn image(&self) -> impl Iterator<Item = C64> + '_ {
+        self.right_side.iter().zip(&self.residual).map(|(b, r)| b - r * self.scale)
     }
 }

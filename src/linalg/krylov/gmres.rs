@@ -68,7 +68,7 @@ impl Recurrence for Gmres {
         self.least_squares.residual()
     }
 
-    fn finish(self) -> Vec<C64> {
+    fn iterate(&self) -> Vec<C64> {
         self.basis.combination(&self.least_squares.solve())
     }
 }

@@ -61,8 +61,8 @@ impl LeastSquares {
     }
 
     /// The minimising y, by back substitution.
-    pub fn solve(self) -> Vec<C64> {
-        let mut y = self.right_side;
+    pub fn solve(&self) -> Vec<C64> {
+        let mut y = self.right_side.clone();
         for (last, column) in self.triangle.iter().enumerate().rev() {
             let value = y[last] / column[last].re;
             y[last] = value;

@@ -3,10 +3,14 @@
 use super::column::Column;
 use super::recurrence::Recurrence;
 use super::vector::norm_squared;
-use super::{Convergence, KrylovSettings};
+use super::{KrylovSettings, Solved, Step, Watch};
+use crate::linalg::columns::Columns;
 use crate::linalg::{Operator, SumOverRanks};
 use crate::math::C64;
 use rayon::prelude::*;
+
+/// The index of a column, and a cycle's correction before the preconditioner is applied to it.
+type Correction = (usize, Vec<C64>);
 
 /// Vectors stored one after another, as an operator takes them. There may be no rows.
 #[derive(Default)]
@@ -38,7 +42,6 @@ pub struct LockStep<'a> {
     matrix: &'a mut dyn Operator,
     preconditioner: Option<&'a mut dyn Operator>,
     sum: SumOverRanks<'a>,
-    report: &'a mut dyn FnMut(usize, f64),
     columns: Vec<Column<'a>>,
     rows: usize,
     rows_on_all_ranks: usize,
@@ -48,27 +51,28 @@ pub struct LockStep<'a> {
 }
 
 impl<'a> LockStep<'a> {
-    /// `columns` is at least 1.
+    /// One tolerance for each column, and at least one.
     pub fn new(
         matrix: &'a mut dyn Operator,
         preconditioner: Option<&'a mut dyn Operator>,
         sum: SumOverRanks<'a>,
         right_sides: &'a [C64],
-        columns: usize,
-        report: &'a mut dyn FnMut(usize, f64),
+        tolerances: &[f64],
     ) -> Self {
+        let columns = tolerances.len();
         let rows = right_sides.len() / columns;
         let mut rows_on_all_ranks = [rows as f64];
         sum(&mut rows_on_all_ranks);
         let sides: Vec<_> =
             (0..columns).map(|column| &right_sides[column * rows..][..rows]).collect();
-        let columns = sides.iter().zip(norms_of_any_size(&sides, sum));
+        let columns = sides.iter().zip(norms_of_any_size(&sides, sum)).zip(tolerances);
         Self {
             matrix,
             preconditioner,
             sum,
-            report,
-            columns: columns.map(|(b, norm)| Column::new(b, norm)).collect(),
+            columns: columns
+                .map(|((b, norm), &tolerance)| Column::new(b, norm, tolerance))
+                .collect(),
             rows,
             rows_on_all_ranks: rows_on_all_ranks[0] as usize,
             iteration: 0,
@@ -77,30 +81,38 @@ impl<'a> LockStep<'a> {
         }
     }
 
-    pub fn run<R: Recurrence>(mut self, settings: &KrylovSettings) -> (Vec<C64>, Vec<Convergence>) {
+    pub fn run<R: Recurrence, Stop>(
+        mut self,
+        settings: &KrylovSettings,
+        watch: Watch<Stop>,
+    ) -> Result<Solved, Stop> {
         while self.columns.iter().any(|c| c.wants_cycle(settings)) {
-            let corrections = self.cycle::<R>(settings);
-            self.check(corrections, settings.tolerance);
+            let corrections = self.cycle::<R, Stop>(settings, watch)?;
+            self.check(corrections);
+            self.report::<R, Stop>(&[], &[], watch)?;
         }
-        let mut solutions = Vec::with_capacity(self.rows * self.columns.len());
-        let mut outcomes = Vec::new();
-        for column in self.columns {
-            outcomes.push(column.convergence(settings.tolerance));
-            solutions.extend(column.into_solution());
-        }
-        (solutions, outcomes)
+        (self.input, self.output) = Default::default();
+        let images = self.columns.iter().flat_map(Column::image).collect();
+        Ok(Solved {
+            solutions: self.iterates(Vec::new()),
+            images: Columns::new(self.columns.len(), images),
+            outcomes: self.columns.iter().map(Column::convergence).collect(),
+        })
     }
 
-    /// One cycle on each column that wants it. Returns the columns' indices with their
-    /// corrections, to which the preconditioner is yet to be applied.
-    fn cycle<R: Recurrence>(&mut self, settings: &KrylovSettings) -> Vec<(usize, Vec<C64>)> {
+    /// One cycle on each column that wants it.
+    fn cycle<R: Recurrence, Stop>(
+        &mut self,
+        settings: &KrylovSettings,
+        watch: Watch<Stop>,
+    ) -> Result<Vec<Correction>, Stop> {
         let most_steps = match R::GROWS {
             true => settings.restart.min(self.rows_on_all_ranks),
             false => usize::MAX,
         };
-        let mut running: Vec<(usize, R)> = (self.columns.iter_mut().enumerate())
+        let mut running: Vec<(usize, R)> = (self.columns.iter().enumerate())
             .filter(|(_, column)| column.wants_cycle(settings))
-            .map(|(index, column)| (index, R::start(column.take_residual())))
+            .map(|(index, column)| (index, R::start(column.unit_residual())))
             .collect();
         let mut corrections = Vec::new();
         let mut steps = 0;
@@ -112,12 +124,12 @@ impl<'a> LockStep<'a> {
                 if able && wanted && steps < most_steps && method.estimate() > R::FLOOR {
                     running.push((index, method));
                 } else {
-                    corrections.push((index, method.finish()));
+                    corrections.push((index, method.iterate()));
                 }
             }
-            self.report_product();
+            self.report(&running, &corrections, watch)?;
         }
-        corrections
+        Ok(corrections)
     }
 
     /// One product and two sums. Says for each column whether its method can go on.
@@ -142,8 +154,8 @@ impl<'a> LockStep<'a> {
             .collect()
     }
 
-    /// Finds the true residual of each corrected iterate, and lets its column judge it.
-    fn check(&mut self, corrections: Vec<(usize, Vec<C64>)>, tolerance: f64) {
+    /// Puts the corrected iterates into `input`, and returns the indices of their columns.
+    fn propose(&mut self, corrections: Vec<Correction>) -> Vec<usize> {
         self.input.resize(self.rows, corrections.len());
         let mut indices = Vec::new();
         for ((index, correction), slot) in corrections.into_iter().zip(self.input.vectors()) {
@@ -154,6 +166,24 @@ impl<'a> LockStep<'a> {
         for (&index, correction) in indices.iter().zip(self.input.vectors()) {
             self.columns[index].propose(correction);
         }
+        indices
+    }
+
+    /// Every column's iterate, with these corrections.
+    fn iterates(&mut self, corrections: Vec<Correction>) -> Columns {
+        let indices = if corrections.is_empty() { Vec::new() } else { self.propose(corrections) };
+        let proposals = self.input.vectors();
+        let mut values = Vec::with_capacity(self.rows * self.columns.len());
+        for (index, column) in self.columns.iter().enumerate() {
+            let slot = indices.iter().position(|&corrected| corrected == index);
+            values.extend(column.solution(slot.map(|slot| &*proposals[slot])));
+        }
+        Columns::new(self.columns.len(), values)
+    }
+
+    /// Finds the true residual of each corrected iterate, and lets its column judge it.
+    fn check(&mut self, corrections: Vec<Correction>) {
+        let indices = self.propose(corrections);
         self.output.set_to_product(self.matrix, &self.input);
 
         let (proposals, mut residuals) = (self.input.vectors(), self.output.vectors());
@@ -164,9 +194,8 @@ impl<'a> LockStep<'a> {
         (self.sum)(&mut squares);
         for (slot, &index) in indices.iter().enumerate() {
             let norm = squares[slot].sqrt();
-            self.columns[index].judge(proposals[slot], residuals[slot], norm, tolerance);
+            self.columns[index].judge(proposals[slot], residuals[slot], norm);
         }
-        self.report_product();
     }
 
     fn precondition_input(&mut self) {
@@ -176,10 +205,21 @@ impl<'a> LockStep<'a> {
         }
     }
 
-    fn report_product(&mut self) {
+    fn report<R: Recurrence, Stop>(
+        &mut self,
+        running: &[(usize, R)],
+        ended: &[Correction],
+        watch: Watch<Stop>,
+    ) -> Result<(), Stop> {
         self.iteration += 1;
-        let estimates = self.columns.iter().map(|column| column.estimate);
-        (self.report)(self.iteration, estimates.fold(0.0, f64::max));
+        watch(Step {
+            iteration: self.iteration,
+            residual: self.columns.iter().map(|column| column.estimate).fold(0.0, f64::max),
+            iterates: &mut || {
+                let running = running.iter().map(|(index, method)| (*index, method.iterate()));
+                self.iterates(running.chain(ended.iter().cloned()).collect())
+            },
+        })
     }
 }
 

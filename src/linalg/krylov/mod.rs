@@ -18,6 +18,9 @@ mod recurrence;
 mod tests;
 mod vector;
 
+use std::convert::Infallible;
+
+use super::columns::Columns;
 use super::{Operator, SumOverRanks};
 use crate::math::C64;
 use lock_step::LockStep;
@@ -37,8 +40,6 @@ pub enum KrylovMethod {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct KrylovSettings {
     pub method: KrylovMethod,
-    /// The ‖b − A·x‖ / ‖b‖ to reach.
-    pub tolerance: f64,
     /// Products with the matrix for each column, those that check the residual included.
     pub max_iterations: usize,
     /// The most steps of GMRES between restarts.
@@ -55,29 +56,50 @@ pub struct Convergence {
     pub converged: bool,
 }
 
-/// Solves A·x = b for `columns` right-hand sides stored one after another. Collective.
+pub struct Solved {
+    /// A column that did not converge has its best checked iterate.
+    pub solutions: Columns,
+    /// A·solutions, from a real product.
+    pub images: Columns,
+    pub outcomes: Vec<Convergence>,
+}
+
+/// Where a solve stands after a product.
+pub struct Step<'a> {
+    pub iteration: usize,
+    /// The worst relative one.
+    pub residual: f64,
+    /// Forms the best solutions so far, without disturbing the solve. Collective.
+    pub iterates: &'a mut dyn FnMut() -> Columns,
+}
+
+/// Sees each step. An error ends the solve, so all ranks must give it together.
+pub type Watch<'a, Stop> = &'a mut dyn FnMut(Step) -> Result<(), Stop>;
+
+/// A [`Watch`] that lets the solve run.
+pub fn unwatched(_: Step) -> Result<(), Infallible> {
+    Ok(())
+}
+
+/// Solves A·x = b for right-hand sides stored one after another, each until ‖b − A·x‖ / ‖b‖ is
+/// within its tolerance. There is at least one. Collective.
 ///
-/// The preconditioner is a fixed linear approximation of A⁻¹. A column that does not converge
-/// returns its best checked iterate. After each product `report` gets the number of products so
-/// far and the worst relative residual.
-pub fn solve(
+/// The preconditioner is a fixed linear approximation of A⁻¹.
+pub fn solve<Stop>(
     matrix: &mut dyn Operator,
     preconditioner: Option<&mut dyn Operator>,
     sum: SumOverRanks,
     right_sides: &[C64],
-    columns: usize,
+    tolerances: &[f64],
     settings: &KrylovSettings,
-    report: &mut dyn FnMut(usize, f64),
-) -> (Vec<C64>, Vec<Convergence>) {
-    if columns == 0 {
-        return (Vec::new(), Vec::new());
-    }
+    watch: Watch<Stop>,
+) -> Result<Solved, Stop> {
     // The cast shortens the object's lifetime, which `Option` does not do by itself.
     let preconditioner = preconditioner.map(|inner| inner as &mut dyn Operator);
-    let solver = LockStep::new(matrix, preconditioner, sum, right_sides, columns, report);
+    let solver = LockStep::new(matrix, preconditioner, sum, right_sides, tolerances);
     match settings.method {
-        KrylovMethod::Gmres => solver.run::<gmres::Gmres>(settings),
-        KrylovMethod::Bicgstab => solver.run::<bicgstab::Bicgstab>(settings),
-        KrylovMethod::Cgs => solver.run::<cgs::Cgs>(settings),
+        KrylovMethod::Gmres => solver.run::<gmres::Gmres, Stop>(settings, watch),
+        KrylovMethod::Bicgstab => solver.run::<bicgstab::Bicgstab, Stop>(settings, watch),
+        KrylovMethod::Cgs => solver.run::<cgs::Cgs, Stop>(settings, watch),
     }
 }

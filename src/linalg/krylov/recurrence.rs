@@ -22,10 +22,10 @@ pub trait Recurrence: Send + Sync {
     fn update(&mut self, product: &mut [C64], measured: &[C64]) -> Vec<C64>;
     /// Prepares the next direction. False when there is none: the cycle ends.
     fn conclude(&mut self, product: &mut [C64], judged: &[C64]) -> bool;
-    /// The method's own estimate of ‖r − B·u‖ for the u that `finish` would return.
+    /// The method's own estimate of ‖r − B·u‖ for the u that `iterate` would return.
     fn estimate(&self) -> f64;
-    /// The best u found.
-    fn finish(self) -> Vec<C64>;
+    /// The best u so far.
+    fn iterate(&self) -> Vec<C64>;
 }
 
 /// The best iterate of a method whose residual does not fall monotonically.

@@ -48,17 +48,73 @@ fn distance(x: &[C64], reference: &[C64]) -> f64 {
     (error / reference.iter().map(C64::norm_sqr).sum::<f64>()).sqrt()
 }
 
-fn settings(method: KrylovMethod, tolerance: f64) -> KrylovSettings {
-    KrylovSettings { method, tolerance, max_iterations: usize::MAX, restart: usize::MAX }
+#[derive(Clone, Copy)]
+struct Settings {
+    method: KrylovMethod,
+    tolerance: f64,
+    max_iterations: usize,
+    restart: usize,
+}
+
+fn settings(method: KrylovMethod, tolerance: f64) -> Settings {
+    Settings { method, tolerance, max_iterations: usize::MAX, restart: usize::MAX }
+}
+
+fn solve_with(
+    matrix: &mut dyn Operator,
+    inverse: Option<&mut dyn Operator>,
+    sum: SumOverRanks,
+    b: &[C64],
+    columns: usize,
+    &Settings { method, tolerance, max_iterations, restart }: &Settings,
+    report: &mut dyn FnMut(usize, f64),
+) -> (Vec<C64>, Vec<Convergence>) {
+    let settings = KrylovSettings { method, max_iterations, restart };
+    let mut watch = |step: Step| {
+        report(step.iteration, step.residual);
+        unwatched(step)
+    };
+    let Ok(solved) =
+        solve(matrix, inverse, sum, b, &vec![tolerance; columns], &settings, &mut watch);
+    (solved.solutions.values, solved.outcomes)
 }
 
 fn solve_alone(
     mut matrix: impl Operator,
     b: &[C64],
     columns: usize,
-    settings: KrylovSettings,
+    settings: Settings,
 ) -> (Vec<C64>, Vec<Convergence>) {
-    solve(&mut matrix, None, &|_| (), b, columns, &settings, &mut |_, _| ())
+    solve_with(&mut matrix, None, &|_| (), b, columns, &settings, &mut |_, _| ())
+}
+
+#[test]
+fn columns_have_their_own_tolerances_and_a_watcher_sees_their_iterates() {
+    let (matrix, b, tolerances) = (disc_matrix(60, 0.6, 8), random(120, 9), [1e-2, 1e-6]);
+    for method in METHODS {
+        let settings = KrylovSettings { method, max_iterations: 200, restart: 7 };
+        let mut watch = |step: Step| {
+            let images = multiply(&matrix, &(step.iterates)().values);
+            let worst = distance(&images[..60], &b[..60]).max(distance(&images[60..], &b[60..]));
+            assert!(
+                (worst / step.residual - 1.0).abs() < 0.05,
+                "{method:?} {worst} {}",
+                step.residual
+            );
+            unwatched(step)
+        };
+        let run =
+            |watch| solve(&mut dense(&matrix), None, &|_| (), &b, &tolerances, &settings, watch);
+        let [Ok(watched), Ok(alone)] = [run(&mut watch), run(&mut unwatched)];
+        assert_eq!(watched.solutions.values, alone.solutions.values);
+        assert!(
+            distance(&alone.images.values, &multiply(&matrix, &alone.solutions.values)) < 1e-12
+        );
+        let [loose, tight] = [0, 1].map(|column| alone.outcomes[column]);
+        assert!(
+            loose.converged && tight.converged && loose.residual > 1e-5 && tight.residual <= 1e-6
+        );
+    }
 }
 
 #[test]
@@ -104,7 +160,7 @@ fn a_preconditioner_removes_bad_scaling() {
     let inverse = Mat::from_fn(60, 60, |i, j| C64::from(f64::from(i == j) / weight(j)));
     for method in METHODS {
         let mut reports = Vec::new();
-        let (x, outcome) = solve(
+        let (x, outcome) = solve_with(
             &mut dense(&matrix),
             Some(&mut dense(&inverse)),
             &|_| (),
@@ -254,7 +310,8 @@ fn ranks_agree_even_when_one_owns_no_rows() {
             y.copy_from_slice(&own_part(&multiply(&matrix, &gather(x, columns))));
         });
         let settings = settings(method, 1e-9);
-        let (x, outcome) = solve(&mut operator, None, &sum, &own_b, 2, &settings, &mut |_, _| ());
+        let (x, outcome) =
+            solve_with(&mut operator, None, &sum, &own_b, 2, &settings, &mut |_, _| ());
         (gather(&x, 2), outcome)
     };
     for method in METHODS {
@@ -284,7 +341,7 @@ proptest! {
         let (matrix, b) = (disc_matrix(size, radius, seed), random(size * columns, !seed));
         let (scale, tolerance) = (10f64.powi(exponent), 10f64.powi(-digits));
         let scaled: Vec<C64> = b.iter().map(|b| b * scale).collect();
-        let settings = KrylovSettings { method: METHODS[method], tolerance, max_iterations, restart };
+        let settings = Settings { method: METHODS[method], tolerance, max_iterations, restart };
         let (x, outcomes) = solve_alone(dense(&matrix), &scaled, columns, settings);
         let x: Vec<C64> = x.iter().map(|x| x / scale).collect();
         for ((x, b), outcome) in x.chunks(size).zip(b.chunks(size)).zip(outcomes) {

@@ -14,8 +14,20 @@ use hdf5::{Group, Location};
 use tempfile::TempDir;
 
 use super::*;
-use crate::error::Error;
+use crate::error::{Error, Result};
 use crate::math::{C64, Vec3};
+
+fn write(path: &Path, layout: &Layout, solutions: &[Solution], memory: &[u64]) -> Result<()> {
+    let (layout, solutions, memory) = (layout.clone(), solutions.into(), memory.into());
+    let cases = vec![Case { index: 0, values: Vec::new(), layout, solutions, memory }];
+    super::write(path, &Contents { cases, ..Contents::default() })
+}
+
+fn write_cases(path: &Path, job: &str, cases: &[Case]) -> Result<()> {
+    let cases =
+        (cases.iter().cloned().zip(0..)).map(|(case, index)| Case { index, ..case }).collect();
+    super::write(path, &Contents { sweep: Some(job.into()), cases, ..Contents::default() })
+}
 
 /// Values that tell their own place: `start` + index, − j·index.
 fn ramp(start: f64, length: usize) -> Vec<C64> {
@@ -174,6 +186,7 @@ fn studied() -> Vec<Solution> {
 fn case(values: &[(&str, Attribute)]) -> Case {
     let owned = |(key, value): &(&str, Attribute)| (key.to_string(), value.clone());
     Case {
+        index: 0,
         values: values.iter().map(owned).collect(),
         layout: Layout::default(),
         solutions: solutions()[..1].to_vec(),

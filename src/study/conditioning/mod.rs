@@ -8,8 +8,8 @@ use std::f64::consts::TAU;
 use crate::cluster::Cluster;
 use crate::integrals::{PlaneWave, Radiator};
 use crate::job::{self, Job, Matrix, Method, Polarization};
-use crate::linalg::arnoldi::Space;
-use crate::math::{C64, FREE_SPACE_IMPEDANCE, SPEED_OF_LIGHT};
+use crate::linalg::Space;
+use crate::math::{C64, FREE_SPACE_IMPEDANCE, wavenumber};
 use crate::results::{Conditioning, MatrixSpectra, Solution, Spectrum};
 use crate::system::{DensePencil, Model, Monitor, Pencil, PencilPlan, Share, format_frequency};
 use spectra::Request;
@@ -26,7 +26,7 @@ pub fn answer(
     on_root: Option<(&Model, PencilPlan)>,
     monitor: &Monitor,
 ) -> Solution {
-    let wavenumber = TAU * frequency / SPEED_OF_LIGHT;
+    let wavenumber = wavenumber(frequency);
     let blueprint = on_root.as_ref().map(|(model, plan)| (*model, &plan.blueprint));
     let (mut grid, mut workers): (Vec<_>, Vec<_>) =
         on_root.iter().map(|(_, plan)| (plan.grid, plan.workers)).unzip();
@@ -43,8 +43,8 @@ pub fn answer(
     let rules = share.rules(job);
     let radiator = Radiator::new(&share.basis, share.own.clone(), &rules.far);
     let mut solution = Solution {
-        equation: "cfie",
-        preconditioner: job.solver.preconditioner.name(),
+        equation: "cfie".into(),
+        preconditioner: job.solver.preconditioner.name().into(),
         ..super::describe(&share, frequency)
     };
     let mut conditioning = monitor
@@ -93,7 +93,7 @@ pub fn answer(
         }
     }
     solution.conditioning = on_root.map(|(model, plan)| Conditioning {
-        spectrum: if workers > 0 { "full" } else { "extremes" },
+        spectrum: if workers > 0 { "full" } else { "extremes" }.into(),
         near_fraction: plan.near_fraction,
         near_pattern: plan.near_pattern,
         cube: grid.side / wavenumber,
@@ -128,12 +128,15 @@ fn real_solves(
         let mut total = pencil.at(Matrix::Total, alpha);
         let outcome = total.solve_as_job(&total.right_side(radiator, &wave));
         if !outcome.converged {
-            monitor.reporter.warn(&format!(
+            monitor.warn(&format!(
                 "with alpha = {alpha}, {}",
-                super::describe_failure(&wave, &outcome, solution.frequency)
+                super::describe_failure(&wave, outcome.residual, solution.frequency)
             ));
         }
-        super::count_solve(solution, &outcome);
+        solution.solves += 1;
+        solution.iterations += outcome.products as u64;
+        solution.converged &= outcome.converged;
+        solution.residual = super::worst(solution.residual, outcome.residual);
         conditioning.iterations.push(outcome.products as u64);
         conditioning.converged.push(outcome.converged);
     }
@@ -190,7 +193,7 @@ fn survey(
         let index = distinct.iter().take_while(|&&other| other != stand_in(matrix)).count();
         let (best_alpha, best_kappa) = search::best(&known[index]);
         MatrixSpectra {
-            name: matrix.name(),
+            name: matrix.name().into(),
             best_alpha,
             best_kappa,
             by_alpha: listed[index].to_vec(),
@@ -218,7 +221,7 @@ fn name_unknown_ratios(
         .collect();
     if !unknown.is_empty() && spectra.name != Matrix::Far.name() {
         solution.converged &= is_full;
-        monitor.reporter.warn(&format!(
+        monitor.warn(&format!(
             "at {} the {} matrix has no ratio for alpha = {unknown:?}: {}",
             format_frequency(solution.frequency),
             spectra.name,

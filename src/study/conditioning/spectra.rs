@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use crate::cluster::Cluster;
 use crate::job::Matrix;
-use crate::linalg::arnoldi::Space;
+use crate::linalg::Space;
 use crate::linalg::extremes;
 use crate::linalg::lu::all_threads;
 use crate::linalg::spectrum;

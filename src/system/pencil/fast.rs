@@ -131,7 +131,8 @@ impl Weighted<'_, '_> {
         let (job, choices) = (self.pencil.job, &self.pencil.share.choices);
         let preconditioner =
             choose_preconditioner(job, choices.weights.with_closed(self.alpha).is_first_kind());
-        self.iterate(right_side, false, preconditioner, &krylov_settings(job, choices)).1
+        let settings = krylov_settings(job, choices);
+        self.iterate(right_side, false, preconditioner, &settings, job.solver.tolerance).1
     }
 
     fn iterate(
@@ -140,6 +141,7 @@ impl Weighted<'_, '_> {
         is_adjoint: bool,
         kind: Preconditioner,
         settings: &KrylovSettings,
+        tolerance: f64,
     ) -> (Vec<C64>, Convergence) {
         let Pencil { halo, far, own_leaves, share, .. } = &mut *self.pencil;
         self.inverse.take_if(|(built, _)| *built != kind);
@@ -149,16 +151,16 @@ impl Weighted<'_, '_> {
         let far = far.as_mut().filter(|_| self.has_far);
         let mut inverse =
             inverse.as_ref().map(|blocks| Product::new(halo, blocks, None, is_adjoint));
-        let (solution, outcome) = linalg::solve(
+        let Ok(solved) = linalg::solve(
             &mut Product::new(halo, &self.blocks[..*own_leaves], far, is_adjoint),
             inverse.as_mut().map(|inverse| inverse as &mut dyn Operator),
             &|values| halo.cluster.sum(values),
             right_side,
-            1,
+            &[tolerance],
             settings,
-            &mut |_, _| (),
+            &mut linalg::unwatched,
         );
-        (solution, outcome[0])
+        (solved.solutions.values, solved.outcomes[0])
     }
 }
 
@@ -177,14 +179,10 @@ impl Invertible for Weighted<'_, '_> {
             return None;
         }
         let restart = self.pencil.share.choices.restart;
-        let settings = KrylovSettings {
-            method: KrylovMethod::Gmres,
-            tolerance,
-            max_iterations: INNER_PRODUCTS,
-            restart,
-        };
+        let settings =
+            KrylovSettings { method: KrylovMethod::Gmres, max_iterations: INNER_PRODUCTS, restart };
         let (solution, outcome) =
-            self.iterate(right_side, is_adjoint, Preconditioner::Sai, &settings);
+            self.iterate(right_side, is_adjoint, Preconditioner::Sai, &settings, tolerance);
         // Rounding in f32 may stop a solve a little short, which the outer iteration bears.
         (outcome.residual < 10.0 * tolerance).then_some(solution)
     }

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::fmm::Grid;
 use crate::job::{Conditioning, Job, Matrix, Method, Preconditioner, Spectrum};
 use crate::linalg::extremes::MOST_STEPS;
-use crate::math::SPEED_OF_LIGHT;
+use crate::math::wavenumber;
 use crate::system::cubes::{asked_grid, choose_grid, default_grid, subdivided};
 use crate::system::partition::Sorted;
 use crate::system::weights::Weights;
@@ -59,7 +59,7 @@ impl PencilPlan {
                 "{place}: the CFIE holds only on closed bodies, and the model has none; set alpha = 1 to study its EFIE"
             )));
         }
-        let wavenumber = TAU * frequency / SPEED_OF_LIGHT;
+        let wavenumber = wavenumber(frequency);
         let grid = asked_grid(model, job, wavenumber);
         let (near_fraction, near_pattern) = picture(grid, model, wavenumber);
         let working_grid = working_grid(model, job, table, wavenumber, (grid, near_fraction))?;

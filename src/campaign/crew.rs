@@ -1,0 +1,123 @@
+//! Takes the ranks through a round of tasks, in groups, and saves each task as it is finished.
+
+use std::time::Duration;
+
+use super::case::{self, Prepared};
+use super::{in_case, settings};
+use crate::cluster::{Cluster, Machine, resources, stop};
+use crate::error::{Error, Result};
+use crate::job::{Cases, Swept};
+use crate::results::{Attribute, Parts, Piece, Task};
+use crate::study::{self, waves::Saving};
+use crate::system::{Monitor, format_frequency};
+
+pub struct Crew<'a> {
+    pub world: &'a Cluster,
+    pub machine: &'a Machine,
+    pub cases: &'a Cases,
+    /// The hash of each case's mesh.
+    pub meshes: &'a [u64],
+    pub parts: &'a Parts,
+    pub pause: Option<Duration>,
+    pub monitor: &'a Monitor<'a>,
+}
+
+impl Crew<'_> {
+    /// Each group does its hand of tasks. Collective. The root may have the first case's model.
+    pub fn work(&self, hands: &[Vec<Task>], mut first: Option<Prepared>) -> Result<()> {
+        let (index, group) = self.world.split(hands.len());
+        let machine = self.machine.group(index, hands.len());
+        if hands.len() > 1 {
+            let (ranks, groups) = (self.world.size(), hands.len());
+            self.monitor.reporter.note(&format!(
+                "{ranks} ranks work in {groups} groups; the stages shown are the first group's"
+            ));
+        }
+        let mut unannounced: Vec<&[Task]> = hands.iter().map(Vec::as_slice).collect();
+        let outcome = hands[index].chunk_by(|a, b| a.case == b.case).try_for_each(|tasks| {
+            let ready = first.take().filter(|_| tasks[0].case == 0);
+            self.case(&group, &machine, tasks, ready, &mut || self.announce(&mut unannounced))
+                .map_err(|error| in_case(&self.cases.cases[tasks[0].case], error))
+        });
+        let outcome = self.world.agree(outcome);
+        self.announce(&mut unannounced);
+        outcome
+    }
+
+    /// Some frequencies of one case.
+    fn case(
+        &self,
+        group: &Cluster,
+        machine: &Machine,
+        tasks: &[Task],
+        ready: Option<Prepared>,
+        after_each: &mut dyn FnMut(),
+    ) -> Result<()> {
+        let (index, monitor) = (tasks[0].case, self.monitor);
+        let (case, all) = (&self.cases.cases[index], self.cases.cases.len());
+        if self.cases.is_swept {
+            let (number, settings) = (index + 1, settings(case));
+            monitor.reporter.note(&format!("case {index} ({number} of {all}): {settings}"));
+        }
+        let prepare = || ready.map_or_else(|| self.prepare(index), Ok);
+        let mut prepared = monitor.time("mesh", || group.on_root(prepare))?;
+        let attribute = |(key, value): &(String, Swept)| match value {
+            Swept::Number(number) => (key.clone(), Attribute::Number(*number)),
+            Swept::Text(text) => (key.clone(), Attribute::Text(text.clone())),
+        };
+        let layout = prepared.as_ref().map(|root| study::layout(&case.job, &root.model.mesh));
+        let mut piece = Piece {
+            values: case.values.iter().map(attribute).collect(),
+            layout: layout.unwrap_or_default(),
+            ..Piece::default()
+        };
+        for (place, &task) in tasks.iter().enumerate() {
+            group.stop_requested().map_or(Ok(()), Err)?;
+            let saving = Saving { file: self.parts.progress(task), pause: self.pause };
+            let frequency = (task.frequency, place + 1 == tasks.len());
+            piece.solution =
+                case::solve(group, machine, &case.job, frequency, &mut prepared, saving, monitor)?;
+            piece.warnings = monitor.take_warnings();
+            piece.memory = vec![0; self.world.size()];
+            for [rank, peak] in
+                group.all_gather([self.world.rank() as u64, resources::peak_memory()])
+            {
+                piece.memory[rank as usize] = peak;
+            }
+            stop::hold(|| group.on_root(|| self.parts.save(task, &piece)))?;
+            piece.solution = Default::default();
+            after_each();
+        }
+        Ok(())
+    }
+
+    fn prepare(&self, index: usize) -> Result<Prepared> {
+        let job = &self.cases.cases[index].job;
+        let prepared = Prepared::new(job, self.machine)?;
+        if prepared.model.mesh.hash() != self.meshes[index] {
+            return Err(Error::Input(format!(
+                "{}: a mesh has changed during the run",
+                job.path.display()
+            )));
+        }
+        Ok(prepared)
+    }
+
+    /// The root tells of the pieces that any group has saved, and drops them from the hands.
+    fn announce(&self, hands: &mut [&[Task]]) {
+        for hand in hands.iter_mut().filter(|_| self.world.is_root()) {
+            while let Some((task, rest)) =
+                hand.split_first().filter(|(task, _)| self.parts.has(**task))
+            {
+                let case = if self.cases.is_swept {
+                    format!("case {}, ", task.case)
+                } else {
+                    String::new()
+                };
+                let frequency = self.cases.cases[task.case].job.frequencies[task.frequency];
+                self.monitor.reporter.note(&format!("{case}{} saved", format_frequency(frequency)));
+                *hand = rest;
+            }
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! What is on disk of a run: the root's view before the work, and its assembly after.
+
+use std::path::Path;
+
+use super::Outcome;
+use crate::error::{Error, Result};
+use crate::results::{self, Parts, Task, Unusable};
+use crate::system::Reporter;
+
+pub struct Stock<'a> {
+    pub parts: &'a Parts,
+    pub output: &'a Path,
+    /// Of the whole job, and of this run's shard.
+    pub tasks: &'a [Task],
+    pub own: &'a [Task],
+    pub reporter: &'a dyn Reporter,
+}
+
+impl Stock<'_> {
+    /// If the result is this job's and no run has begun anew since: whether it converged.
+    pub fn whole_result(&self) -> Option<bool> {
+        let converged = results::verdict(self.output, self.parts.fingerprint())?;
+        let is_later = |&task: &Task| self.parts.has_later(task, self.output);
+        (!self.tasks.iter().any(is_later)).then_some(converged)
+    }
+
+    /// This run's tasks that have no sound piece.
+    pub fn open_tasks(&self) -> Vec<Task> {
+        let (mut open, mut foreign) = (Vec::new(), 0);
+        for &task in self.own {
+            match self.parts.load(task) {
+                Some(Ok(_)) => continue,
+                Some(Err(Unusable::Foreign)) => foreign += 1,
+                Some(Err(Unusable::Unreadable(cause))) => self.reporter.warn(&format!(
+                    "{} is solved again: {cause}",
+                    self.parts.piece_path(task).display()
+                )),
+                None => {}
+            }
+            open.push(task);
+        }
+        let folder = self.parts.folder.display();
+        if foreign > 0 {
+            self.reporter.warn(&format!(
+                "the job or its mesh has changed since {foreign} of the pieces in {folder} were made, so those are solved again"
+            ));
+        }
+        if open.len() < self.own.len() {
+            let (found, all) = (self.own.len() - open.len(), self.own.len());
+            self.reporter.note(&format!("{found} of {all} frequencies are already in {folder}"));
+        }
+        open
+    }
+
+    /// Writes the result if every piece is there. Two shards may both do so, to the same effect.
+    /// `memory` is the peak of each rank of this run.
+    pub fn assemble(&self, memory: &[u64]) -> Result<Outcome> {
+        let is_there = self.tasks.iter().all(|&task| self.parts.has(task));
+        let mut cases =
+            self.parts.cases(if is_there { self.tasks } else { self.own }, &|warning| {
+                self.reporter.warn(warning)
+            });
+        let found: usize = cases.iter().map(|case| case.solutions.len()).sum();
+        if found == self.tasks.len() {
+            for case in &mut cases {
+                let idle = case.memory.iter_mut().zip(memory).filter(|(peak, _)| **peak == 0);
+                idle.for_each(|(peak, now)| *peak = *now);
+            }
+            let contents = self.parts.contents(cases);
+            results::write(self.output, &contents)?;
+            self.parts.remove();
+            return Ok(Outcome::Written(contents.cases));
+        }
+        if let Some(converged) = self.whole_result() {
+            return Ok(Outcome::WasWhole { converged });
+        }
+        if is_there || found < self.own.len() {
+            return Err(Error::Failure(format!(
+                "pieces in {} were lost, damaged or replaced by another job's during the run; the same command solves them again",
+                self.parts.folder.display()
+            )));
+        }
+        let finished = self.tasks.iter().filter(|&&task| self.parts.has(task)).count();
+        Ok(Outcome::Waiting { cases, finished, tasks: self.tasks.len() })
+    }
+}

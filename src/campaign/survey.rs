@@ -1,0 +1,69 @@
+//! The root's look at every case, before one is solved.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::case::Prepared;
+use super::sharing::{Sharing, groups_for};
+use super::{Orders, in_case};
+use crate::cluster::Machine;
+use crate::error::Result;
+use crate::job::{Cases, Geometry};
+use crate::results::{self, Identity, Parts};
+use crate::system::Reporter;
+
+pub struct Survey {
+    /// The first case's model, which need not be made again.
+    pub first: Option<Prepared>,
+    pub sharing: Vec<Sharing>,
+    /// The hash of each case's mesh.
+    pub meshes: Vec<u64>,
+}
+
+impl Survey {
+    /// Finds whatever would stop any case. The run has `tasks` to do.
+    pub fn new(
+        cases: &Cases,
+        machine: &Machine,
+        orders: &Orders,
+        tasks: usize,
+        reporter: &dyn Reporter,
+    ) -> Result<Self> {
+        let inputs: Vec<&Path> = mesh_files(cases).chain([&*cases.cases[0].job.path]).collect();
+        results::check_writable(orders.output, &inputs)?;
+        Parts::check_writable(orders.output)?;
+        let mut survey = Self { first: None, sharing: Vec::new(), meshes: Vec::new() };
+        for case in &cases.cases {
+            let mut look = || {
+                let (job, prepared) = (&case.job, Prepared::new(&case.job, machine)?);
+                let groups = groups_for(&prepared, job, machine, tasks, orders.groups);
+                // A lone task is planned at once anyway.
+                let is_alone = cases.cases.len() == 1 && job.frequencies.len() == 1;
+                let work =
+                    if is_alone { 1.0 } else { prepared.work(job, &machine.group(0, groups))? };
+                prepared.warnings.iter().for_each(|warning| reporter.warn(warning));
+                survey.sharing.push(Sharing { groups, work });
+                survey.meshes.push(prepared.model.mesh.hash());
+                survey.first.get_or_insert(prepared);
+                Ok(())
+            };
+            look().map_err(|error| in_case(case, error))?;
+        }
+        Ok(survey)
+    }
+}
+
+pub fn mesh_files(cases: &Cases) -> impl Iterator<Item = &Path> {
+    let parts = cases.cases.iter().flat_map(|case| &case.job.parts);
+    let paths = parts.filter_map(|part| match &part.geometry {
+        Geometry::File { path } => Some(path.as_path()),
+        _ => None,
+    });
+    paths.collect::<BTreeSet<_>>().into_iter()
+}
+
+pub fn identity(cases: &Cases, meshes: &[u64], tasks: usize) -> Identity {
+    Identity { job: cases.filled_in.clone(), meshes: xxh3_64(bytemuck::cast_slice(meshes)), tasks }
+}

@@ -1,0 +1,133 @@
+//! Tall matrices whose rows are spread over ranks.
+
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, MatMut, MatRef, Side};
+
+use super::Space;
+use super::lu::all_threads;
+use crate::math::C64;
+
+/// This rank's rows of some vectors, one vector after another. There may be no rows.
+/// Methods that take a [`Space`] are collective.
+#[derive(Clone)]
+pub struct Columns {
+    rows: usize,
+    count: usize,
+    pub values: Vec<C64>,
+}
+
+impl Columns {
+    pub fn zeros(rows: usize, count: usize) -> Self {
+        Self { rows, count, values: bytemuck::zeroed_vec(rows * count) }
+    }
+
+    /// `count` is at least 1.
+    pub fn new(count: usize, values: Vec<C64>) -> Self {
+        Self { rows: values.len() / count, count, values }
+    }
+
+    pub fn len(&self) -> usize {
+        self.count
+    }
+
+    pub fn column(&self, index: usize) -> &[C64] {
+        &self.values[index * self.rows..][..self.rows]
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &[C64]> {
+        (0..self.count).map(|index| self.column(index))
+    }
+
+    fn view(&self) -> MatRef<'_, C64> {
+        MatRef::from_column_major_slice(&self.values, self.rows, self.count)
+    }
+
+    pub fn append(&mut self, other: &Self) {
+        self.values.extend_from_slice(&other.values);
+        self.count += other.count;
+    }
+
+    /// Takes the last columns away, at most `count`, and frees their memory.
+    pub fn pop(&mut self, count: usize) -> Self {
+        let count = count.min(self.count);
+        self.count -= count;
+        let values = self.values.split_off(self.count * self.rows);
+        self.values.shrink_to_fit();
+        Self { rows: self.rows, count, values }
+    }
+
+    pub fn select(&self, indices: &[usize]) -> Self {
+        let values = indices.iter().flat_map(|&index| self.column(index)).copied().collect();
+        Self { rows: self.rows, count: indices.len(), values }
+    }
+
+    pub fn scale(&mut self, factors: &[f64]) {
+        for (column, factor) in self.values.chunks_mut(self.rows.max(1)).zip(factors) {
+            column.iter_mut().for_each(|value| *value *= factor);
+        }
+    }
+
+    pub fn times(&self, weights: MatRef<C64>) -> Self {
+        let mut product = Self::zeros(self.rows, weights.ncols());
+        product.add_product(1.0, self, weights);
+        product
+    }
+
+    /// Adds sign·vectors·weights.
+    pub fn add_product(&mut self, sign: f64, vectors: &Self, weights: MatRef<C64>) {
+        let sum = MatMut::from_column_major_slice_mut(&mut self.values, self.rows, self.count);
+        matmul(sum, Accum::Add, vectors.view(), weights, sign.into(), all_threads());
+    }
+
+    /// selfᴴ·other
+    pub fn overlaps(&self, other: &Self, space: Space) -> Mat<C64> {
+        let mut values = vec![C64::ZERO; self.count * other.count];
+        let product = MatMut::from_column_major_slice_mut(&mut values, self.count, other.count);
+        matmul(product, Accum::Add, self.view().adjoint(), other.view(), C64::ONE, all_threads());
+        (space.sum)(bytemuck::cast_slice_mut(&mut values));
+        MatRef::from_column_major_slice(&values, self.count, other.count).to_owned()
+    }
+
+    pub fn norms(&self, space: Space) -> Vec<f64> {
+        let mut squares: Vec<f64> =
+            self.iter().map(|column| column.iter().map(C64::norm_sqr).sum()).collect();
+        (space.sum)(&mut squares);
+        squares.into_iter().map(f64::sqrt).collect()
+    }
+
+    /// Takes out what an orthonormal `basis` spans, and returns its weights in that basis.
+    pub fn remove_span(&mut self, basis: &Self, space: Space) -> Mat<C64> {
+        let weights = basis.overlaps(self, space);
+        self.add_product(-1.0, basis, weights.as_ref());
+        weights
+    }
+
+    /// The T for which self·T is orthonormal, and spans all with a singular value above `least`.
+    pub fn whitening(&self, least: f64, space: Space) -> Mat<C64> {
+        let gram = self.overlaps(self, space);
+        space.share(|| {
+            let (lengths, axes) = principal_axes(gram.as_ref());
+            let kept = lengths.iter().take_while(|&&length| length > least).count();
+            Mat::from_fn(self.count, kept, |row, column| axes[(row, column)] / lengths[column])
+        })
+    }
+}
+
+/// The singular values of A, falling, and its right singular vectors, from Aᴴ·A.
+/// None at all if that is not finite.
+pub fn principal_axes(gram: MatRef<C64>) -> (Vec<f64>, Mat<C64>) {
+    let is_usable = gram.nrows() > 0 && gram.is_all_finite();
+    match is_usable.then(|| gram.self_adjoint_eigen(Side::Lower)) {
+        Some(Ok(eigen)) => {
+            let squares = eigen.S().column_vector().iter().rev();
+            let lengths = squares.map(|square| square.re.max(0.0).sqrt()).collect();
+            (lengths, eigen.U().reverse_cols().to_owned())
+        }
+        _ => (Vec::new(), Mat::zeros(gram.nrows(), 0)),
+    }
+}
+
+/// What takes each of these norms to 1, or leaves a zero.
+pub fn reciprocals(norms: &[f64]) -> Vec<f64> {
+    norms.iter().map(|&norm| if norm > 0.0 { norm.recip() } else { 0.0 }).collect()
+}

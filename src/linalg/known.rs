@@ -1,0 +1,41 @@
+//! Vectors whose products with a matrix are known, and the best solutions that they combine to.
+
+use faer::Mat;
+
+use super::Space;
+use super::columns::{Columns, reciprocals};
+use crate::math::C64;
+
+/// An image that is new by less than this would magnify the rounding of its product too much.
+const LEAST_NEW: f64 = 0.03;
+
+/// Its methods are collective.
+pub struct Known<'a> {
+    space: Space<'a>,
+    pub vectors: Columns,
+    /// A·vectors, orthonormal.
+    images: Columns,
+}
+
+impl<'a> Known<'a> {
+    pub fn new(space: Space<'a>, rows: usize) -> Self {
+        Self { space, vectors: Columns::zeros(rows, 0), images: Columns::zeros(rows, 0) }
+    }
+
+    pub fn add(&mut self, mut vectors: Columns, mut images: Columns) {
+        let factors = reciprocals(&images.norms(self.space));
+        vectors.scale(&factors);
+        images.scale(&factors);
+        let weights = images.remove_span(&self.images, self.space);
+        vectors.add_product(-1.0, &self.vectors, weights.as_ref());
+        let whitening = images.whitening(LEAST_NEW, self.space);
+        self.vectors.append(&vectors.times(whitening.as_ref()));
+        self.images.append(&images.times(whitening.as_ref()));
+    }
+
+    /// Turns each right-hand side into its least residual, and returns the weights of the vectors
+    /// that leave it.
+    pub fn reduce(&self, sides: &mut Columns) -> Mat<C64> {
+        sides.remove_span(&self.images, self.space)
+    }
+}

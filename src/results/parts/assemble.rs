@@ -1,0 +1,74 @@
+//! Joins pieces into the cases of a result.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use super::{PIECE, Parts, Piece, Task, files, heading, is_named, modified};
+use crate::error::{Error, Result};
+use crate::results::{Case, Contents};
+
+impl Parts {
+    /// The sound pieces of these tasks, which are in order. `warn` gets their warnings.
+    pub fn cases(&self, tasks: &[Task], warn: &dyn Fn(&str)) -> Vec<Case> {
+        let mut cases = Vec::new();
+        for &task in tasks {
+            if let Some(Ok(piece)) = self.load(task) {
+                piece.warnings.iter().for_each(|warning| warn(warning));
+                join(&mut cases, task, piece);
+            }
+        }
+        cases
+    }
+
+    pub fn contents(&self, cases: Vec<Case>) -> Contents {
+        let finished: usize = cases.iter().map(|case| case.solutions.len()).sum();
+        let missing = self.identity.tasks.saturating_sub(finished);
+        let is_swept = cases.iter().any(|case| !case.values.is_empty());
+        Contents {
+            sweep: is_swept.then(|| self.identity.job.clone()),
+            fingerprint: if missing == 0 { self.fingerprint() } else { 0 },
+            cases,
+            missing,
+        }
+    }
+
+    /// Of the whole result. Another release may correct an answer, so it has another.
+    pub fn fingerprint(&self) -> u64 {
+        let text = [env!("CARGO_PKG_VERSION"), &self.identity.job].join("\n");
+        xxh3_64_with_seed(text.as_bytes(), self.identity.meshes)
+    }
+}
+
+fn join(cases: &mut Vec<Case>, task: Task, piece: Piece) {
+    let Piece { values, layout, solution, mut memory, .. } = piece;
+    match cases.last_mut().filter(|case| case.index == task.case) {
+        Some(case) => {
+            case.solutions.push(solution);
+            memory.resize(memory.len().max(case.memory.len()), 0);
+            memory.iter_mut().zip(&case.memory).for_each(|(new, &old)| *new = old.max(*new));
+            case.memory = memory;
+        }
+        None => {
+            cases.push(Case { index: task.case, values, layout, solutions: vec![solution], memory })
+        }
+    }
+}
+
+/// What a folder of pieces holds of the job that saved one last.
+pub fn finished_so_far(folder: &Path) -> Result<Contents> {
+    let (mut newest, mut tasks) = (None, BTreeSet::new());
+    for path in files(folder).filter(|path| is_named(path, PIECE)) {
+        let Ok((identity, task, _)) = heading(&path) else { continue };
+        let time = modified(&path);
+        tasks.insert(task);
+        if newest.as_ref().is_none_or(|(latest, _)| time > *latest) {
+            newest = Some((time, identity));
+        }
+    }
+    let nothing = || Error::Input(format!("{} holds no finished frequency", folder.display()));
+    let parts = Parts { folder: folder.into(), identity: newest.ok_or_else(nothing)?.1 };
+    let cases = parts.cases(&Vec::from_iter(tasks), &|_| ());
+    if cases.is_empty() { Err(nothing()) } else { Ok(parts.contents(cases)) }
+}

@@ -1,0 +1,205 @@
+//! `RESULT.h5.parts/`: the finished pieces of an unfinished run, and the progress of long solves.
+//!
+//! Every file is renamed into place whole and says which job it is of, so runs that share the
+//! folder need no lock.
+
+mod assemble;
+mod progress;
+mod records;
+#[cfg(test)]
+mod tests;
+
+use std::fs;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use serde::{Deserialize, Serialize};
+
+pub use assemble::finished_so_far;
+pub use progress::{Packed, Progress, ProgressFile};
+pub use records::packed;
+
+use super::destination::{check_writable, failure, is_draft};
+use super::{Attribute, Layout, Solution};
+use crate::error::{Error, Result};
+use records::{Records, Writer};
+
+const PIECE: &str = "piece";
+const PROGRESS: &str = "progress";
+
+/// One frequency of one case, by their indices.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Task {
+    pub case: usize,
+    pub frequency: usize,
+}
+
+/// What a run solves.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Identity {
+    /// The whole job as TOML, every default filled in.
+    pub job: String,
+    /// A hash of the meshes of all cases.
+    pub meshes: u64,
+    pub tasks: usize,
+}
+
+/// A finished task.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Piece {
+    /// The swept keys of its case.
+    pub values: Vec<(String, Attribute)>,
+    pub layout: Layout,
+    pub solution: Solution,
+    /// The peak bytes of each rank; 0 for one that had no share in it.
+    pub memory: Vec<u64>,
+    pub warnings: Vec<String>,
+}
+
+/// Why a file that is there is not used.
+#[derive(Debug, PartialEq)]
+pub enum Unusable {
+    Foreign,
+    Unreadable(String),
+}
+
+pub struct Parts {
+    pub folder: PathBuf,
+    identity: Identity,
+}
+
+impl Parts {
+    pub fn new(result: &Path, identity: Identity) -> Self {
+        Self { folder: folder_of(result), identity }
+    }
+
+    /// Refuses a result whose pieces could not be saved. Changes nothing.
+    pub fn check_writable(result: &Path) -> Result<()> {
+        let folder = folder_of(result);
+        let reason = match folder.metadata() {
+            Ok(found) if found.is_dir() => return check_writable(&folder.join(PIECE), &[]),
+            Ok(_) => "it is not a folder".into(),
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(()),
+            Err(cause) => cause.to_string(),
+        };
+        Err(Error::Input(format!("cannot keep pieces in {}: {reason}", folder.display())))
+    }
+
+    pub fn create(&self) -> Result<()> {
+        fs::create_dir_all(&self.folder).map_err(|cause| failure(&self.folder, cause.to_string()))
+    }
+
+    fn path(&self, task: Task, extension: &str) -> PathBuf {
+        self.folder.join(format!("case-{}-frequency-{}.{extension}", task.case, task.frequency))
+    }
+
+    pub fn piece_path(&self, task: Task) -> PathBuf {
+        self.path(task, PIECE)
+    }
+
+    pub fn progress(&self, task: Task) -> ProgressFile<'_> {
+        ProgressFile::new(self, task)
+    }
+
+    /// Whether the task has a piece of this job. Only its heading is read.
+    pub fn has(&self, task: Task) -> bool {
+        matches!(self.open(task, PIECE), Some(Ok(_)))
+    }
+
+    /// Whether it has one that was saved after `file`.
+    pub fn has_later(&self, task: Task, file: &Path) -> bool {
+        modified(&self.piece_path(task)) > modified(file) && self.has(task)
+    }
+
+    pub fn save(&self, task: Task, piece: &Piece) -> Result<()> {
+        let path = self.piece_path(task);
+        let mut writer = self.begin(task, &path)?;
+        writer.push(piece);
+        writer.commit()?;
+        let _ = fs::remove_file(self.path(task, PROGRESS));
+        Ok(())
+    }
+
+    /// `None` if there is no such file.
+    pub fn load(&self, task: Task) -> Option<std::result::Result<Piece, Unusable>> {
+        let read = |mut records: Records| records.read().map_err(unreadable);
+        Some(self.open(task, PIECE)?.and_then(read))
+    }
+
+    fn begin<'p>(&self, task: Task, path: &'p Path) -> Result<Writer<'p>> {
+        self.create()?;
+        let mut writer = Writer::new(path);
+        writer.push(&(&self.identity, task));
+        Ok(writer)
+    }
+
+    /// The records after the heading.
+    fn open(&self, task: Task, extension: &str) -> Option<std::result::Result<Records, Unusable>> {
+        let (identity, found, records) = match heading(&self.path(task, extension)) {
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => return None,
+            Err(cause) => return Some(Err(unreadable(cause))),
+            Ok(heading) => heading,
+        };
+        let is_own = found == task
+            && identity.meshes == self.identity.meshes
+            && crate::job::means_the_same(&identity.job, &self.identity.job);
+        Some(if is_own { Ok(records) } else { Err(Unusable::Foreign) })
+    }
+
+    /// Forgets a task.
+    pub fn discard(&self, task: Task) -> Result<()> {
+        for path in [PIECE, PROGRESS].map(|extension| self.path(task, extension)) {
+            match fs::remove_file(&path) {
+                Err(cause) if cause.kind() != io::ErrorKind::NotFound => {
+                    return Err(Error::Failure(format!(
+                        "cannot remove {}: {cause}",
+                        path.display()
+                    )));
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Removes the folder, as far as it holds only what runs put there.
+    pub fn remove(&self) {
+        let is_ours =
+            |path: &PathBuf| is_draft(path) || is_named(path, PIECE) || is_named(path, PROGRESS);
+        for path in files(&self.folder).filter(is_ours) {
+            let _ = fs::remove_file(path);
+        }
+        let _ = fs::remove_dir(&self.folder);
+    }
+}
+
+pub fn folder_of(result: &Path) -> PathBuf {
+    let mut name = result.as_os_str().to_owned();
+    name.push(".parts");
+    name.into()
+}
+
+fn files(folder: &Path) -> impl Iterator<Item = PathBuf> {
+    fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
+}
+
+fn modified(path: &Path) -> Option<SystemTime> {
+    path.metadata().and_then(|file| file.modified()).ok()
+}
+
+fn is_named(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|found| found == extension)
+        && path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"case-"))
+}
+
+fn heading(path: &Path) -> io::Result<(Identity, Task, Records)> {
+    let mut records = Records::open(path)?;
+    let (identity, task) = records.read()?;
+    Ok((identity, task, records))
+}
+
+fn unreadable(cause: io::Error) -> Unusable {
+    Unusable::Unreadable(cause.to_string())
+}

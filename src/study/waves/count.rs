@@ -1,0 +1,29 @@
+//! How many solves a monostatic table will take, before any right-hand side is formed.
+
+use std::collections::HashSet;
+
+use crate::job::Job;
+use crate::math::sphere::Frame;
+use crate::math::{SPEED_OF_LIGHT, Vec3};
+use crate::study::monostatic::angles;
+
+/// A path crosses 4/π times as many cells of a square grid as its length.
+const ROUNDNESS: f64 = 0.785;
+/// Wavelengths by which a body seems larger, for each digit of the tolerance.
+const MARGIN: f64 = 1.0;
+
+/// A body D wavelengths wide tells directions apart whose cosines differ by 1/D. So this counts the
+/// cells of that size which the directions fall in. `extent` is the body's, in metres.
+pub fn expected_solves(job: &Job, extent: Vec3, frequency: f64) -> usize {
+    let Some(table) = &job.monostatic else { return 0 };
+    let cells =
+        ROUNDNESS * extent * frequency / SPEED_OF_LIGHT - MARGIN * job.solver.tolerance.log10();
+    // The shift keeps the rounding noise of a cut in a plane of the axes within one cell.
+    let cell = |angles| (Frame::from_degrees(angles).radial * cells + 0.37).floor().as_i64vec3();
+    let occupied: HashSet<_> = angles(table).into_iter().map(cell).collect();
+    // Other tables add a wave or two of their own.
+    occupied.len() * table.polarizations.len()
+        + 2 * (job.fields.len()
+            + usize::from(job.bistatic.is_some())
+            + usize::from(job.currents.is_some()))
+}

@@ -1,0 +1,137 @@
+//! The waves of one frequency: who wants each, which are done, and how well.
+
+use std::collections::HashMap;
+
+use rayon::prelude::*;
+
+use crate::integrals::{Currents, PlaneWave};
+use crate::job::Job;
+use crate::linalg::columns::Columns;
+use crate::results::{Packed, Progress, Solution};
+use crate::study::{Scene, Study, bistatic, currents, describe_failure, fields, monostatic, worst};
+
+pub struct Ledger<'a> {
+    pub scene: &'a Scene<'a>,
+    studies: Vec<Box<dyn Study + 'a>>,
+    /// Distinct.
+    pub waves: Vec<PlaneWave>,
+    /// For each wave, the (study, index of its wave) that want it.
+    users: Vec<Vec<(usize, usize)>>,
+    is_observed: Vec<bool>,
+    pub observed: usize,
+    tolerance: f64,
+    pub solution: Solution,
+}
+
+impl<'a> Ledger<'a> {
+    pub fn new(scene: &'a Scene<'a>, job: &'a Job, triangles: usize, solution: Solution) -> Self {
+        let studies = studies(job, triangles);
+        let (mut waves, mut users, mut numbers) = (Vec::new(), Vec::new(), HashMap::new());
+        for (study, wanted) in studies.iter().map(|study| study.waves()).enumerate() {
+            for (index, wave) in wanted.into_iter().enumerate() {
+                let key = [wave.from, wave.polarization]
+                    .map(|v| v.to_array().map(|x| (x * 1e13).round() as i64));
+                let number = *numbers.entry(key).or_insert_with(|| {
+                    waves.push(wave);
+                    users.push(Vec::new());
+                    waves.len() - 1
+                });
+                users[number].push((study, index));
+            }
+        }
+        let (is_observed, tolerance) = (vec![false; waves.len()], job.solver.tolerance);
+        Self { scene, studies, waves, users, is_observed, observed: 0, tolerance, solution }
+    }
+
+    pub fn open_waves(&self) -> Vec<usize> {
+        (0..self.waves.len()).filter(|&wave| !self.is_observed[wave]).collect()
+    }
+
+    /// Takes in the coefficients of some waves, with their relative residuals. Collective.
+    pub fn observe(&mut self, waves: &[usize], coefficients: &Columns, residuals: &[f64]) {
+        let (radiator, at_once) = (self.scene.radiator, rayon::current_num_threads());
+        for (group, waves) in waves.chunks(at_once).enumerate() {
+            let columns = (group * at_once..group * at_once + waves.len()).into_par_iter();
+            let currents: Vec<Currents> =
+                columns.map(|column| radiator.currents(coefficients.column(column))).collect();
+            for (currents, &wave) in currents.iter().zip(waves) {
+                for &(study, index) in &self.users[wave] {
+                    self.studies[study].observe(self.scene, index, currents);
+                }
+            }
+        }
+        for (&wave, &residual) in waves.iter().zip(residuals) {
+            self.is_observed[wave] = true;
+            let (had_converged, frequency) = (self.solution.converged, self.solution.frequency);
+            self.note_residual(residual);
+            if had_converged && !self.solution.converged {
+                self.scene.monitor.warn(&describe_failure(&self.waves[wave], residual, frequency));
+            }
+        }
+        self.observed += waves.len();
+    }
+
+    fn note_residual(&mut self, residual: f64) {
+        self.solution.residual = worst(self.solution.residual, residual);
+        self.solution.converged = self.solution.residual <= self.tolerance;
+    }
+
+    /// Collective; whole on the root.
+    pub fn progress(&mut self) -> Progress {
+        let of_study = |study: &mut Box<dyn Study + 'a>| {
+            let mut values = study.observations().to_vec();
+            if study.is_summed_over_ranks() {
+                self.scene.sum(&mut values);
+            }
+            Packed(values)
+        };
+        Progress {
+            observations: self.studies.iter_mut().map(of_study).collect(),
+            is_observed: self.is_observed.clone(),
+            residual: self.solution.residual,
+            product_error: self.solution.product_error,
+        }
+    }
+
+    /// Goes on from the progress that the root may have. Collective.
+    pub fn resume(&mut self, progress: Option<Progress>) {
+        let lengths: Vec<usize> = self.studies.iter_mut().map(|s| s.observations().len()).collect();
+        let fits = |progress: &Progress| {
+            progress.is_observed.len() == self.waves.len()
+                && progress.observations.iter().map(|values| values.0.len()).eq(lengths)
+        };
+        let progress = progress.filter(fits).unwrap_or_default();
+        for (study, Packed(values)) in self.studies.iter_mut().zip(&progress.observations) {
+            study.observations().copy_from_slice(values);
+        }
+        let shared = (progress.is_observed, [progress.residual, progress.product_error]);
+        let (is_observed, [residual, product_error]) = self.scene.cluster.share(Some(shared));
+        self.is_observed[..is_observed.len()].copy_from_slice(&is_observed);
+        self.observed = is_observed.iter().filter(|&&is_observed| is_observed).count();
+        self.solution.product_error = product_error;
+        self.note_residual(residual);
+    }
+
+    /// Collective; the root's solution is the one that is kept.
+    pub fn finish(mut self) -> Solution {
+        self.studies.into_iter().for_each(|study| study.finish(self.scene, &mut self.solution));
+        self.solution
+    }
+}
+
+fn studies<'a>(job: &'a Job, triangles: usize) -> Vec<Box<dyn Study + 'a>> {
+    let mut studies: Vec<Box<dyn Study>> = Vec::new();
+    if let Some(table) = &job.bistatic {
+        studies.push(Box::new(bistatic::Bistatic::new(table)));
+    }
+    if let Some(table) = &job.monostatic {
+        studies.push(Box::new(monostatic::Monostatic::new(table)));
+    }
+    for table in &job.fields {
+        studies.push(Box::new(fields::Fields::new(table)));
+    }
+    if let Some(table) = &job.currents {
+        studies.push(Box::new(currents::SurfaceCurrents::new(table, triangles)));
+    }
+    studies
+}

@@ -1,0 +1,58 @@
+//! Finds the currents of each distinct incident wave, and shows them to the studies that want them.
+
+mod checkpoint;
+mod count;
+mod ledger;
+mod solver;
+
+pub use checkpoint::Saving;
+pub use count::expected_solves;
+
+use super::exact::ExactSphere;
+use super::{Scene, describe};
+use crate::cluster::Cluster;
+use crate::error::Result;
+use crate::integrals::Radiator;
+use crate::job::Job;
+use crate::math::wavenumber;
+use crate::results::Solution;
+use crate::system::{Monitor, Share, System, format_frequency};
+use checkpoint::Checkpoint;
+use ledger::Ledger;
+use solver::WaveSolver;
+
+/// A fast product that is further than this from direct integration earns a warning.
+const SUSPECT_PRODUCT: f64 = 0.03;
+
+/// Fills, solves and observes one frequency. Collective. `triangles` is 0 on all but the root.
+/// Fails only if the run is told to stop.
+pub fn answer(
+    cluster: &Cluster,
+    job: &Job,
+    share: &Share,
+    (frequency, triangles): (f64, usize),
+    saving: Saving,
+    monitor: &Monitor,
+) -> Result<Solution> {
+    let (wavenumber, reporter) = (wavenumber(frequency), monitor.reporter);
+    let mut system = System::new(cluster, share, job, monitor);
+    let rules = share.rules(job);
+    let radiator = &Radiator::new(&share.basis, share.own.clone(), &rules.far);
+    let exact = ExactSphere::of(job, wavenumber).filter(|_| cluster.is_root());
+    let scene = Scene { cluster, monitor, radiator, wavenumber, exact };
+    let mut ledger = Ledger::new(&scene, job, triangles, describe(share, frequency));
+    reporter.stage("solve");
+    let checkpoint = Checkpoint::new(cluster, share, saving, reporter);
+    let sum = |values: &mut [f64]| cluster.sum(values);
+    WaveSolver::new(&mut system, &mut ledger, checkpoint, &sum, job, monitor).run()?;
+    let solution = monitor.time("fields", || ledger.finish());
+    if solution.product_error > SUSPECT_PRODUCT {
+        monitor.warn(&format!(
+            "at {} the fast product is {:.1} % from direct integration, so the answer may be as far off; \
+             raise solver.digits or solver.cube",
+            format_frequency(frequency),
+            100.0 * solution.product_error,
+        ));
+    }
+    Ok(solution)
+}

@@ -1,0 +1,270 @@
+//! Solves for many waves at the price of few.
+//!
+//! The right-hand sides are compressed, the few that span them are solved for, and each wave takes
+//! its best combination. A wave is accepted on its own true residual, or else solved further.
+
+use rayon::prelude::*;
+
+use super::checkpoint::Checkpoint;
+use super::ledger::Ledger;
+use crate::cluster::stop;
+use crate::error::Result;
+use crate::job::Job;
+use crate::linalg::columns::{Columns, reciprocals};
+use crate::linalg::compression::{Compressed, Compressor};
+use crate::linalg::known::Known;
+use crate::linalg::{Solved, Space, Step, SumOverRanks};
+use crate::math::C64;
+use crate::system::{Choices, Monitor, System};
+
+/// Compression is worth its tighter solves if it leaves at most this share of the waves.
+const WORTHWHILE: f64 = 0.85;
+/// After this many compressions, the waves that still fail are solved one by one.
+const ROUNDS: usize = 3;
+/// The span is found from this many waves, or from three for each vector if that is more.
+const SAMPLE: usize = 2048;
+
+/// Its methods are collective.
+pub struct WaveSolver<'s, 'a> {
+    system: &'s mut System<'a>,
+    ledger: &'s mut Ledger<'a>,
+    checkpoint: Checkpoint<'a>,
+    known: Known<'s>,
+    space: Space<'s>,
+    choices: Choices,
+    tolerance: f64,
+    monitor: &'s Monitor<'s>,
+}
+
+/// Right-hand sides scaled to unit length, less what the known vectors answer.
+struct Remainders {
+    sides: Columns,
+    /// Of the whole right-hand sides.
+    lengths: Vec<f64>,
+    /// Of the known vectors.
+    weights: faer::Mat<C64>,
+}
+
+impl<'s, 'a> WaveSolver<'s, 'a> {
+    pub fn new(
+        system: &'s mut System<'a>,
+        ledger: &'s mut Ledger<'a>,
+        checkpoint: Checkpoint<'a>,
+        sum: SumOverRanks<'s>,
+        job: &Job,
+        monitor: &'s Monitor<'s>,
+    ) -> Self {
+        let (choices, is_root) = (system.share.choices, ledger.scene.cluster.is_root());
+        let space = Space { sum, is_root, dimension: choices.unknowns };
+        let (known, tolerance) = (Known::new(space, system.share.own.len()), job.solver.tolerance);
+        Self { system, ledger, checkpoint, known, space, choices, tolerance, monitor }
+    }
+
+    /// Takes the waves in batches of neighbours, as long as memory has room for their span.
+    pub fn run(mut self) -> Result<()> {
+        self.resume();
+        let open = self.ledger.open_waves();
+        let mut rest = &self.observe_answered(&open, self.tolerance)?[..];
+        let mut length = rest.len();
+        while !rest.is_empty() {
+            length = length.min(rest.len());
+            if !self.batch(&rest[..length])? {
+                length = length.div_ceil(2);
+                continue;
+            }
+            rest = &rest[length..];
+            if 2 * self.known.vectors.len() < self.choices.span {
+                length *= 2;
+            }
+            self.known = Known::new(self.space, self.rows());
+        }
+        Ok(())
+    }
+
+    fn rows(&self) -> usize {
+        self.system.share.own.len()
+    }
+
+    fn resume(&mut self) {
+        let (progress, vectors) = self.checkpoint.load();
+        self.ledger.resume(progress);
+        let width = self.choices.block_width;
+        let mut vectors = vectors.take(self.choices.span.max(width));
+        loop {
+            let block: Vec<Vec<C64>> = vectors.by_ref().take(width).collect();
+            if block.is_empty() {
+                break;
+            }
+            let block = Columns::new(block.len(), block.concat());
+            let Some(images) = self.monitor.time("solve", || self.system.multiply(&block)) else {
+                break;
+            };
+            self.ledger.solution.iterations += block.len() as u64;
+            self.known.add(block, images);
+        }
+        self.verify();
+        let (waves, vectors) = (self.ledger.observed, self.known.vectors.len());
+        if waves + vectors > 0 {
+            self.monitor.reporter.note(&format!(
+                "going on from saved progress (finished waves: {waves}, solution vectors: {vectors})"
+            ));
+        }
+    }
+
+    /// False if the waves' span does not fit, in which case nothing was done.
+    fn batch(&mut self, waves: &[usize]) -> Result<bool> {
+        let mut open = waves.to_vec();
+        for round in 0..ROUNDS {
+            if !self.choices.compresses(open.len()) {
+                break;
+            }
+            let compressed = match self.monitor.time("compress", || self.compress(&open)) {
+                None if round == 0 => return Ok(false),
+                Some(found) if is_worthwhile(&found, open.len()) => found,
+                _ => break,
+            };
+            // Where the iteration fails, a solve for each wave would only fail at greater length.
+            let bar = if self.solve_span(compressed)? { self.tolerance } else { f64::INFINITY };
+            open = self.observe_answered(&open, bar)?;
+        }
+        open.chunks(self.choices.block_width).try_for_each(|block| self.solve_each(block))?;
+        Ok(true)
+    }
+
+    fn remainders(&self, waves: &[usize]) -> Remainders {
+        let (mut sides, all) = (Columns::zeros(self.rows(), waves.len()), &self.ledger.waves);
+        let (radiator, alpha) = (self.ledger.scene.radiator, &self.system.share.basis.alpha);
+        let columns = sides.values.par_chunks_mut(self.rows().max(1)).zip(waves);
+        columns.for_each(|(side, &wave)| radiator.excite(&all[wave], |row| alpha[row], side));
+        let lengths = sides.norms(self.space);
+        sides.scale(&reciprocals(&lengths));
+        let weights = self.known.reduce(&mut sides);
+        Remainders { sides, lengths, weights }
+    }
+
+    /// `None` if the span does not fit in memory.
+    fn compress(&self, waves: &[usize]) -> Option<Compressed> {
+        // In the order of the golden ratio, each chunk covers all the angles.
+        let mut order: Vec<usize> = (0..waves.len()).collect();
+        order.sort_by_key(|&place| (place as u32).wrapping_mul(0x9e37_79b9));
+        let mut compressor = Compressor::new(self.space, self.rows(), self.tolerance);
+        for (index, places) in order.chunks(self.choices.chunk()).enumerate() {
+            if index * self.choices.chunk() >= SAMPLE.max(3 * compressor.rank()) {
+                break;
+            }
+            let chunk: Vec<usize> = places.iter().map(|&place| waves[place]).collect();
+            compressor.add(self.remainders(&chunk).sides);
+            if self.known.vectors.len() + compressor.rank() > self.choices.span {
+                return None;
+            }
+        }
+        Some(compressor.finish())
+    }
+
+    /// Makes the solutions for these sides known. Returns whether the iteration did its part.
+    fn solve_span(&mut self, Compressed { mut sides, tolerances }: Compressed) -> Result<bool> {
+        let (mut is_sound, all) = (true, sides.len());
+        for tolerances in tolerances.rchunks(self.choices.block_width) {
+            let (first, block) = (all - sides.len(), sides.pop(tolerances.len()));
+            let solved = self.iterate(&block, tolerances, None, ("vector", first, all))?;
+            is_sound &= (solved.outcomes.iter())
+                .all(|outcome| outcome.converged || outcome.residual <= self.tolerance);
+            self.monitor.time("compress", || self.known.add(solved.solutions, solved.images));
+        }
+        Ok(is_sound)
+    }
+
+    /// Observes the waves that the known vectors leave with no residual above `bar`.
+    /// Returns the others.
+    fn observe_answered(&mut self, waves: &[usize], bar: f64) -> Result<Vec<usize>> {
+        if self.known.vectors.len() == 0 && bar.is_finite() {
+            return Ok(waves.to_vec());
+        }
+        let mut open = Vec::new();
+        for chunk in waves.chunks(self.choices.chunk()) {
+            self.poll()?;
+            let (answered, residuals, solutions) = self.monitor.time("compress", || {
+                let Remainders { sides, lengths, weights } = self.remainders(chunk);
+                let residuals = sides.norms(self.space);
+                drop(sides);
+                let mut solutions = self.known.vectors.times(weights.as_ref());
+                solutions.scale(&lengths);
+                let (failed, answered): (Vec<usize>, Vec<usize>) =
+                    (0..chunk.len()).partition(|&place| residuals[place] > bar);
+                open.extend(pick(chunk, &failed));
+                (pick(chunk, &answered), pick(&residuals, &answered), solutions.select(&answered))
+            });
+            self.monitor.time("fields", || self.ledger.observe(&answered, &solutions, &residuals));
+        }
+        Ok(open)
+    }
+
+    /// Solves for what the known vectors leave of each wave.
+    fn solve_each(&mut self, waves: &[usize]) -> Result<()> {
+        self.poll()?;
+        let Remainders { sides, lengths, weights } =
+            self.monitor.time("solve", || self.remainders(waves));
+        let left = sides.norms(self.space);
+        let tolerances: Vec<f64> = left.iter().map(|left| self.tolerance / left).collect();
+        let count = ("wave", self.ledger.observed, self.ledger.waves.len());
+        let Solved { mut solutions, outcomes, .. } =
+            self.iterate(&sides, &tolerances, Some(&weights), count)?;
+        solutions.scale(&lengths);
+        let residuals: Vec<f64> =
+            outcomes.iter().zip(left).map(|(outcome, left)| outcome.residual * left).collect();
+        self.monitor.time("fields", || self.ledger.observe(waves, &solutions, &residuals));
+        Ok(())
+    }
+
+    /// Solves for one block. The known vectors are added to its solutions with `weights`.
+    /// The block begins at number `first` of `all` that are counted under `name`.
+    fn iterate(
+        &mut self,
+        sides: &Columns,
+        tolerances: &[f64],
+        weights: Option<&faer::Mat<C64>>,
+        (name, first, all): (&str, usize, usize),
+    ) -> Result<Solved> {
+        let (known, monitor) = (&self.known.vectors, self.monitor);
+        let complete = |mut solutions: Columns| {
+            weights.inspect(|weights| solutions.add_product(1.0, known, weights.as_ref()));
+            solutions
+        };
+        let loosest = tolerances.iter().copied().fold(0.0, f64::max).min(0.5);
+        let mut watch = |Step { iteration, residual, iterates }: Step| {
+            let gained = (residual.ln() / loosest.ln()).clamp(0.0, 1.0);
+            let last = first + sides.len();
+            monitor.reporter.advance(
+                (first as f64 + gained * sides.len() as f64) / all as f64,
+                &format!("{name} {last} of {all}, iteration {iteration}, residual {residual:.1e}"),
+            );
+            self.checkpoint.poll(self.ledger, known, &mut || Some(complete(iterates())))
+        };
+        let solve = || self.system.solve(sides, tolerances, &mut watch);
+        let solved = stop::hold(|| monitor.time("solve", solve))?;
+        let solved = Solved { solutions: complete(solved.solutions), ..solved };
+        let solution = &mut self.ledger.solution;
+        solution.solves += sides.len() as u64;
+        solution.iterations += solved.outcomes.iter().map(|o| o.products as u64).sum::<u64>();
+        self.verify();
+        Ok(solved)
+    }
+
+    fn verify(&mut self) {
+        if let Some(error) = self.system.verify(self.monitor) {
+            self.ledger.solution.product_error = error;
+        }
+    }
+
+    fn poll(&mut self) -> Result<()> {
+        self.checkpoint.poll(self.ledger, &self.known.vectors, &mut || None)
+    }
+}
+
+fn is_worthwhile(compressed: &Compressed, waves: usize) -> bool {
+    (1.0..=WORTHWHILE * waves as f64).contains(&(compressed.sides.len() as f64))
+}
+
+fn pick<T: Copy>(values: &[T], places: &[usize]) -> Vec<T> {
+    places.iter().map(|&place| values[place]).collect()
+}
