@@ -20,6 +20,11 @@ const MPI_SETTINGS: [(&str, &str); 7] = [
     ("PRTE_MCA_hwloc_default_binding_policy", "none"),
 ];
 
+/// `MPIRUN` names the launcher of an MPI that is not the system's default.
+pub fn launcher() -> String {
+    std::env::var("MPIRUN").unwrap_or_else(|_| "mpirun".into())
+}
+
 pub struct Folder {
     folder: TempDir,
     pub environment: Vec<(&'static str, &'static str)>,
@@ -45,7 +50,7 @@ impl Folder {
         let mut command = Command::new("timeout");
         command.args(["--kill-after=10", if cfg!(debug_assertions) { "300" } else { "3600" }]);
         if ranks > 0 {
-            command.args(["mpirun", "-n", &ranks.to_string()]);
+            command.arg(launcher()).args(["-n", &ranks.to_string()]);
         }
         command.arg(env!("CARGO_BIN_EXE_skinwave")).args(arguments).current_dir(&self.folder);
         let output = command
