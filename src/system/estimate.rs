@@ -184,9 +184,8 @@ impl Estimate {
         let width = largest(1..=widest, &|width| fits(span, width, LONGEST_BASIS));
         let restart = largest(SHORTEST_BASIS..=LONGEST_BASIS, &|basis| fits(span, width, basis));
         (choices.block_width, choices.restart) = (width, restart);
-        if span > 0 {
-            choices.span = largest(span..=WIDEST_SPAN, &|span| fits(span, width, restart));
-        }
+        let most = if span > 0 { WIDEST_SPAN } else { 0 };
+        choices.span = largest(span..=most, &|span| fits(span, width, restart));
         self.bytes = with_vectors(span, width, restart.min(iterations as usize));
     }
 

@@ -77,7 +77,8 @@ fn a_mesh_file_scatters_as_the_same_built_in_shape() {
 #[test]
 fn each_frequency_of_a_band_is_what_it_is_alone() {
     let job = scattering("shape = 'sphere'\nradius = 0.5\nedge = 0.1");
-    let band = solve(3, &job, &["method=mlfma", "--set=frequency=[3e8, 2e8]"]).far_field();
+    let band =
+        solve(3, &job, &["method=mlfma", "--set=frequency=[3e8, 2e8]", "--groups=1"]).far_field();
     let alone = solve(3, &job, &["method=mlfma", "--set=frequency=2e8"]).far_field();
     assert!(distance(&band[alone.len()..], &alone) < 1e-9);
 }

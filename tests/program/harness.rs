@@ -1,7 +1,7 @@
 //! Runs the real binary in a folder of its own, and reads what it wrote. The benchmarks share it.
 
 use std::path::PathBuf;
-use std::process::Command;
+use std::process::{Command, Output};
 
 use num_complex::Complex64 as C64;
 use tempfile::TempDir;
@@ -36,6 +36,16 @@ pub struct Ran {
     pub stderr: String,
 }
 
+impl From<Output> for Ran {
+    fn from(output: Output) -> Self {
+        Self {
+            status: output.status.code().unwrap_or(-1),
+            stdout: String::from_utf8_lossy(&output.stdout).into(),
+            stderr: String::from_utf8_lossy(&output.stderr).into(),
+        }
+    }
+}
+
 impl Folder {
     pub fn new() -> Self {
         Self { folder: tempfile::tempdir().unwrap(), environment: MPI_SETTINGS.to_vec() }
@@ -46,28 +56,29 @@ impl Folder {
     }
 
     /// With no ranks there is no `mpirun`.
-    pub fn skinwave(&self, ranks: usize, arguments: &[&str]) -> Ran {
+    fn command(&self, ranks: usize, arguments: &[&str]) -> Command {
         let mut command = Command::new("timeout");
         command.args(["--kill-after=10", if cfg!(debug_assertions) { "300" } else { "3600" }]);
         if ranks > 0 {
             command.arg(launcher()).args(["-n", &ranks.to_string()]);
         }
         command.arg(env!("CARGO_BIN_EXE_skinwave")).args(arguments).current_dir(&self.folder);
-        let output = command
-            .envs(self.environment.iter().copied())
-            .env("TMPDIR", self.folder.path())
-            .output()
-            .unwrap();
-        Ran {
-            status: output.status.code().unwrap_or(-1),
-            stdout: String::from_utf8_lossy(&output.stdout).into(),
-            stderr: String::from_utf8_lossy(&output.stderr).into(),
-        }
+        command.envs(self.environment.iter().copied()).env("TMPDIR", self.folder.path());
+        command
+    }
+
+    pub fn skinwave(&self, ranks: usize, arguments: &[&str]) -> Ran {
+        self.command(ranks, arguments).output().unwrap().into()
     }
 
     /// Runs a job into `result.h5`. A setting is a flag, or a key of `[solver]` with its value.
     pub fn run(&self, ranks: usize, job: &str, settings: &[&str]) -> Ran {
         std::fs::write(self.path("job.toml"), job).unwrap();
+        self.run_command(ranks, settings).output().unwrap().into()
+    }
+
+    /// The command that runs the job which is in the folder.
+    pub fn run_command(&self, ranks: usize, settings: &[&str]) -> Command {
         let flag = |setting: &&str| {
             if setting.starts_with("--") {
                 setting.to_string()
@@ -79,15 +90,19 @@ impl Folder {
         let arguments = ["run", "job.toml", "-o", "result.h5"]
             .into_iter()
             .chain(flags.iter().map(String::as_str));
-        self.skinwave(ranks, &arguments.collect::<Vec<_>>())
+        self.command(ranks, &arguments.collect::<Vec<_>>())
     }
 
-    pub fn read<T: hdf5::H5Type>(&self, dataset: &str) -> Vec<T> {
+    pub fn open(&self) -> hdf5::File {
         // Opened without a lock, which a child that another thread forks would keep.
         let file = hdf5::File::with_options()
             .with_fapl(|access| access.file_locking(false))
             .open(self.path("result.h5"));
-        file.unwrap().dataset(dataset).unwrap().read_raw().unwrap()
+        file.unwrap()
+    }
+
+    pub fn read<T: hdf5::H5Type>(&self, dataset: &str) -> Vec<T> {
+        self.open().dataset(dataset).unwrap().read_raw().unwrap()
     }
 
     pub fn number(&self, dataset: &str) -> f64 {

@@ -1,6 +1,8 @@
 //! Tests of the real binary, alone and under `mpirun`.
 
+mod background;
 mod commands;
+mod compression;
 mod conditioning;
 mod harness;
 mod imaging;
@@ -8,5 +10,7 @@ mod methods;
 mod physics;
 mod ranks;
 mod refusals;
+mod restart;
+mod sharing;
 mod sphere;
 mod sweeps;

@@ -72,6 +72,18 @@ fn jobs_that_cannot_fit() {
 }
 
 #[test]
+fn a_refusal_says_how_many_nodes_would_do() {
+    let mut folder = Folder::new();
+    folder.environment.push(("SKINWAVE_MEMORY", "300MB"));
+    let ran = folder.run(0, &scattering("shape = 'sphere'\nradius = 7"), &[]);
+    let before = ran.stderr.split(" such nodes would do").next().unwrap();
+    let nodes: usize = before.rsplit(' ').next().unwrap().parse().expect(&ran.stderr);
+    let check =
+        |ranks: usize| folder.skinwave(0, &["check", "job.toml", &format!("--ranks={ranks}")]);
+    assert_eq!([ran.status, check(nodes).status, check(nodes * 2 / 3).status], [2, 0, 2]);
+}
+
+#[test]
 fn a_coarse_mesh_can_be_allowed() {
     let ran =
         Folder::new().run(2, &scattering(&format!("{SPHERE}\nedge = 0.6")), &["allow_coarse=true"]);

@@ -10,7 +10,8 @@ use super::{Imaging, Window};
 use crate::error::Result;
 use crate::math::sphere::Frame;
 use crate::math::{C64, SPEED_OF_LIGHT, Vec3};
-use crate::results::{Attribute, Case, Directions, Layout, Solution, export, write, write_cases};
+use crate::results::tests::{write, write_cases};
+use crate::results::{Attribute, Case, Directions, Layout, Solution, export};
 
 const WINDOWS: [Window; 4] = [Window::Hann, Window::Hamming, Window::Blackman, Window::None];
 
@@ -25,12 +26,18 @@ fn band() -> Vec<f64> {
 
 fn grid(theta: &[f64], phi: &[f64]) -> Directions {
     let (theta, phi) = (theta.to_vec(), phi.to_vec());
-    Directions { theta, phi, polarizations: vec!["theta"], ..Directions::default() }
+    Directions { theta, phi, polarizations: vec!["theta".into()], ..Directions::default() }
 }
 
 fn case(directions: Directions, solutions: Vec<Solution>) -> Case {
     let layout = Layout { monostatic: Some(directions), ..Layout::default() };
-    Case { values: vec![("n".into(), Attribute::Number(1.0))], layout, solutions, memory: vec![1] }
+    Case {
+        index: 0,
+        values: vec![("n".into(), Attribute::Number(1.0))],
+        layout,
+        solutions,
+        memory: vec![1],
+    }
 }
 
 /// A point of 1 m², lit and seen in θ̂.
@@ -103,7 +110,10 @@ fn handedness_follows_each_wave_along_its_own_travel() {
     for (polarizations, monostatic) in
         [(["theta", "phi"], [one, -j, -j, -one]), (["phi", "theta"], [-j, one, -one, -j])]
     {
-        let directions = Directions { polarizations: polarizations.into(), ..grid(&[9.0], &[0.0]) };
+        let directions = Directions {
+            polarizations: polarizations.map(String::from).into(),
+            ..grid(&[9.0], &[0.0])
+        };
         let solution =
             Solution { frequency: 1e9, monostatic: monostatic.into(), ..Solution::default() };
         let found = Exported::of(case(directions, vec![solution]), "circular");

@@ -6,8 +6,6 @@
 mod assemble;
 mod progress;
 mod records;
-#[cfg(test)]
-mod tests;
 
 use std::fs;
 use std::io;

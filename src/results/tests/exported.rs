@@ -125,7 +125,7 @@ proptest! {
         let directions = Directions {
             theta: vec![0.0; theta],
             phi: vec![0.0; phi],
-            polarizations: vec!["theta"; tx],
+            polarizations: vec!["theta".into(); tx],
             ..Directions::default()
         };
         let layout = Layout { bistatic: Some(directions), ..Layout::default() };

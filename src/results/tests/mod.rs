@@ -17,13 +17,18 @@ use super::*;
 use crate::error::{Error, Result};
 use crate::math::{C64, Vec3};
 
-fn write(path: &Path, layout: &Layout, solutions: &[Solution], memory: &[u64]) -> Result<()> {
+pub(super) fn write(
+    path: &Path,
+    layout: &Layout,
+    solutions: &[Solution],
+    memory: &[u64],
+) -> Result<()> {
     let (layout, solutions, memory) = (layout.clone(), solutions.into(), memory.into());
     let cases = vec![Case { index: 0, values: Vec::new(), layout, solutions, memory }];
     super::write(path, &Contents { cases, ..Contents::default() })
 }
 
-fn write_cases(path: &Path, job: &str, cases: &[Case]) -> Result<()> {
+pub(super) fn write_cases(path: &Path, job: &str, cases: &[Case]) -> Result<()> {
     let cases =
         (cases.iter().cloned().zip(0..)).map(|(case, index)| Case { index, ..case }).collect();
     super::write(path, &Contents { sweep: Some(job.into()), cases, ..Contents::default() })
@@ -36,14 +41,14 @@ fn ramp(start: f64, length: usize) -> Vec<C64> {
 }
 
 fn layout() -> Layout {
-    let wave = Wave { from: [180.0, 0.0], polarizations: vec!["theta", "phi"] };
+    let wave = Wave { from: [180.0, 0.0], polarizations: vec!["theta".into(), "phi".into()] };
     Layout {
         job: "frequency = \"1 GHz\" # λ\n".into(),
         monostatic: Some(Directions {
             theta: vec![10.0, 20.0, 30.0],
             phi: vec![1.0, 2.0, 3.0],
             listed: true,
-            polarizations: vec!["phi"],
+            polarizations: vec!["phi".into()],
             from: None,
             offset: Some([0.0, 5.0]),
         }),
@@ -75,7 +80,7 @@ fn solutions() -> Vec<Solution> {
     let solution = |frequency, start| Solution {
         frequency,
         unknowns: 7,
-        method: "mlfma",
+        method: "mlfma".into(),
         monostatic: ramp(start, 6),
         bistatic: ramp(start, 24),
         fields: vec![FieldValues { e: ramp(start, 12), h: ramp(start + 50.0, 12) }],
@@ -85,11 +90,11 @@ fn solutions() -> Vec<Solution> {
     vec![
         Solution {
             converged: true,
-            seconds: vec![("fill", 1.0), ("fill", 0.5), ("total", 2.0)],
+            seconds: vec![("fill".into(), 1.0), ("fill".into(), 0.5), ("total".into(), 2.0)],
             series_errors: vec![("bistatic".into(), 0.01), ("fields/0".into(), 0.02)],
             ..solution(1e9, 0.0)
         },
-        Solution { seconds: vec![("total", 3.0)], ..solution(2e9, 100.0) },
+        Solution { seconds: vec![("total".into(), 3.0)], ..solution(2e9, 100.0) },
     ]
 }
 
@@ -173,12 +178,12 @@ fn studied() -> Vec<Solution> {
             longest_edges_per_wavelength: 7.0,
             iterations: [5, 6, 7].map(|count| count + start as u64).into(),
             converged: vec![true, true, false],
-            matrices: vec![matrix("total", start), matrix("near", start + 10.0)],
+            matrices: vec![matrix("total".into(), start), matrix("near".into(), start + 10.0)],
         }
     };
     let mut solutions = solutions();
-    solutions[0].conditioning = Some(study(0.0, "full", 4));
-    solutions[1].conditioning = Some(study(100.0, "extremes", 2));
+    solutions[0].conditioning = Some(study(0.0, "full".into(), 4));
+    solutions[1].conditioning = Some(study(100.0, "extremes".into(), 2));
     solutions
 }
 

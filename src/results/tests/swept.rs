@@ -56,7 +56,7 @@ fn cases_may_differ_in_keys_shapes_stages_and_tables() {
     cases[0].solutions = studied();
     drop_kappa2(&mut cases[0]);
     (cases[1].layout, cases[1].solutions) = (layout(), studied());
-    cases[2].solutions[0].seconds = vec![("factor", 4.0)];
+    cases[2].solutions[0].seconds = vec![("factor".into(), 4.0)];
     let (_folder, path) = written_cases(&cases);
 
     let summary = export(&path, &path.with_extension("csv"), None, Imaging::default()).unwrap();
