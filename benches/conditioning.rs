@@ -1,20 +1,52 @@
 //! The accuracy, time and memory of conditioning studies.
 //!
-//! `cargo bench --bench conditioning -- [agreement] [time] [large]`; without a word, all three.
+//! `cargo bench --bench conditioning -- [agreement] [time] [large] [FOLDER]`; without a word, the first
+//! three. FOLDER holds `values.md` and the meshes of its table under "Conditioning".
 
 #[path = "../tests/program/harness.rs"]
 #[allow(dead_code, reason = "no far field is compared here")]
 mod harness;
+mod words;
+
+use std::path::Path;
 
 use harness::{Folder, ONE_METRE, solve};
 
 fn main() {
-    let words: Vec<String> =
-        std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
-    for (name, measure) in [("agreement", agreement as fn()), ("time", time), ("large", large)] {
-        if words.is_empty() || words.iter().any(|word| word == name) {
-            measure();
-        }
+    words::run_chosen(&[("agreement", agreement), ("time", time), ("large", large)]);
+    words::words().iter().map(Path::new).filter(|folder| folder.is_dir()).for_each(independent);
+}
+
+/// The table has a column "`NAME.stl`, FREQUENCY" for each mesh, and cells "kappa (kappa2)".
+fn independent(folder: &Path) {
+    let text = std::fs::read_to_string(folder.join("values.md")).unwrap();
+    let lines = text.lines().skip_while(|line| !line.starts_with("| α |"));
+    let rows: Vec<Vec<&str>> = (lines.take_while(|line| line.starts_with('|')))
+        .map(|line| line.trim_matches('|').split('|').map(str::trim).collect())
+        .collect();
+    let alpha: Vec<&str> = rows[2..].iter().map(|row| row[0]).collect();
+    println!("\nThe total matrix against independent values, most % apart");
+    for (column, heading) in rows[0].iter().enumerate().skip(1) {
+        let (name, frequency) = heading.split_once(", ").unwrap();
+        let mesh = folder.join("conditioning").join(name.trim_matches('`')).canonicalize().unwrap();
+        let alpha = alpha.join(", ");
+        let job = format!(
+            "frequency = '{frequency}'\n[[part]]\nmesh = {mesh:?}\n\
+             [conditioning]\nalpha = [{alpha}]\nmatrices = 'total'"
+        );
+        let run = solve(0, &job, &[]);
+        let apart = |kind: usize, dataset: &str| {
+            let exact = |row: &Vec<&str>| -> f64 {
+                row[column].split(['(', ')']).nth(kind).unwrap().trim().parse().unwrap()
+            };
+            let pairs = values(&run, dataset).into_iter().zip(rows[2..].iter().map(exact));
+            pairs.map(|(found, exact)| 100.0 * (found / exact - 1.0).abs()).fold(0.0, f64::max)
+        };
+        println!(
+            "{heading}: kappa {:.2}, kappa2 {:.2}",
+            apart(0, "total/kappa"),
+            apart(1, "total/kappa2")
+        );
     }
 }
 

@@ -39,6 +39,7 @@ fn a_sweep_killed_again_and_again_repeats_nothing() {
                 break;
             }
             kills += 1;
+            assert!(kills < 100, "{}", ran.stderr);
         }
         assert!(kills > 1 && contents(&folder) == contents(&solve(ranks, &job, &[])));
         assert!(!folder.path("result.h5.parts").exists());

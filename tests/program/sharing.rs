@@ -8,7 +8,7 @@ use crate::harness::{Folder, distance, solve};
 /// Two cases of four frequencies.
 pub const SWEEP: &str = "frequency = { start = 2e8, stop = 2.9e8, count = 4 }\n\
     [[part]]\nshape = 'sphere'\nradius = 0.4\nedge = 0.1\n\
-    [monostatic]\ntheta = 90\nphi = [0, 40]\n[[field]]\npoints = [[0, 0, 2]]\n[currents]\n\
+    [monostatic]\ntheta = 90\nphi = [0, 40]\n[[field]]\nfrom = [0, 0]\npoints = [[0, 0, 2]]\n[currents]\nfrom = [0, 0]\n\
     [sweep]\nsolver.method = ['dense', 'mlfma']\n";
 
 pub fn with_job(job: &str) -> Folder {

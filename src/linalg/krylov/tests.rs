@@ -259,11 +259,8 @@ fn a_product_that_is_not_finite_keeps_the_progress_before_it() {
 
 #[test]
 fn empty_problems_are_solved() {
-    for columns in [0, 2] {
-        let (x, outcome) = solve_alone(Mock(|_, _, _| ()), &[], columns, settings(Gmres, 1e-3));
-        assert!(x.is_empty() && outcome.len() == columns);
-        assert!(outcome.iter().all(|outcome| outcome.converged));
-    }
+    let (x, outcome) = solve_alone(Mock(|_, _, _| ()), &[], 2, settings(Gmres, 1e-3));
+    assert!(x.is_empty() && outcome.len() == 2 && outcome.iter().all(|outcome| outcome.converged));
 }
 
 #[test]

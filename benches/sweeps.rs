@@ -1,0 +1,88 @@
+//! What compression saves on a monostatic cut, and how well `check` forecasts a run.
+//!
+//! `cargo bench --bench sweeps -- [cut] [forecast]`; without a word, both. It needs 6 GB.
+
+#[path = "../tests/program/harness.rs"]
+#[allow(dead_code, reason = "no far field is compared here")]
+mod harness;
+mod words;
+
+use harness::{Folder, ONE_METRE, scattering, solve};
+
+fn main() {
+    words::run_chosen(&[("cut", cut), ("forecast", forecast)]);
+}
+
+fn cut() {
+    println!("The almond at 10.25 GHz, tolerance 1e-4\nwaves\tsolves\tproducts\tseconds\tsolving");
+    let run = |name: &str, settings: &[&str]| {
+        let settings = [&["--set=frequency=10.25GHz", "tolerance=1e-4"], settings].concat();
+        let run = solve(0, include_str!("../jobs/almond.toml"), &settings);
+        let seconds = |stage: &str| run.number(&format!("solver/seconds/{stage}"));
+        let set_up: f64 = ["mesh", "partition", "fill", "preconditioner", "patterns", "verify"]
+            .map(seconds)
+            .iter()
+            .sum();
+        let (total, solving) = (seconds("total"), seconds("total") - set_up);
+        let [solves, products] =
+            ["solver/solves", "solver/iterations"].map(|name| run.number(name));
+        println!("{name}\t{solves}\t{products}\t{total:.2}\t{solving:.2}");
+        (run, [total, solving])
+    };
+    let ones = [("theta", 0), ("phi", 45), ("theta", 90), ("phi", 135)].map(|(wave, phi)| {
+        let wave = format!("--set=monostatic.polarization={wave}");
+        run("1", &[&wave, &format!("--set=monostatic.phi={phi}")]).1
+    });
+    let (whole, cost) = run("722", &[]);
+    let (each, _) = run("722", &["compress=false"]);
+    let [total, solving] =
+        [0, 1].map(|kind| 4.0 * cost[kind] / ones.iter().map(|one| one[kind]).sum::<f64>());
+    println!(
+        "the cut costs {total:.1} times the mean run of one wave; without the set-up, {solving:.1}"
+    );
+
+    let [found, exact] = [whole, each].map(|run| run.read::<f64>("monostatic/rcs"));
+    let floor = 1e-4 * exact.iter().copied().fold(0.0, f64::max);
+    let seen = found.iter().zip(&exact).filter(|&(_, &exact)| exact > floor);
+    let worst = seen.map(|(found, exact)| 10.0 * (found / exact).log10().abs()).fold(0.0, f64::max);
+    println!("within 40 dB of the peak it is at most {worst:.3} dB from solving each wave");
+}
+
+fn forecast() {
+    println!(
+        "\nForecast over measured\nbody\tunknowns\tranks\tGB of the largest\tseconds\tits memory\tall memory\ttime"
+    );
+    let sphere = |radius: f64| scattering(&format!("shape = 'sphere'\nradius = {radius}"));
+    let almond = include_str!("../jobs/almond.toml").replace("3.5 GHz", "18 GHz");
+    let million = format!(
+        "{ONE_METRE}[[part]]\nshape = 'sphere'\nradius = 15.2\n\
+         [monostatic]\ntheta = 0\nphi = 0\npolarization = 'theta'"
+    );
+    for (body, job) in [
+        ("sphere", sphere(3.4)),
+        ("almond cut", almond),
+        ("plate", scattering("shape = 'plate'\nsize = [20, 20]")),
+        ("sphere", sphere(7.6)),
+        ("sphere", million),
+    ] {
+        for ranks in [1, 4] {
+            compare(body, &solve(ranks, &job, &[]), ranks);
+        }
+    }
+}
+
+fn compare(body: &str, run: &Folder, ranks: usize) {
+    let report = run.skinwave(0, &["check", "job.toml", "--json", &format!("--ranks={ranks}")]);
+    let report: serde_json::Value = serde_json::from_str(&report.stdout).unwrap();
+    let ratio = |key: &str, measured: f64| report[key].as_f64().unwrap() / measured;
+    let (memory, seconds) = (run.read::<f64>("solver/memory"), run.number("solver/seconds/total"));
+    let largest = memory.iter().copied().fold(0.0, f64::max);
+    println!(
+        "{body}\t{}\t{ranks}\t{:.2}\t{seconds:.1}\t{:.2}\t{:.2}\t{:.2}",
+        report["unknowns"],
+        largest / 1e9,
+        ratio("memory_bytes_per_rank", largest),
+        ratio("memory_bytes", memory.iter().sum()),
+        ratio("seconds", seconds),
+    );
+}
