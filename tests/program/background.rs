@@ -29,6 +29,10 @@ impl Background {
         false
     }
 
+    pub fn is_running(&mut self) -> bool {
+        self.child.try_wait().unwrap().is_none()
+    }
+
     /// Signals the last `count` ranks of this run.
     pub fn signal(&self, signal: i32, count: usize) {
         for &rank in ranks_under(self.child.id() as i32).iter().rev().take(count) {

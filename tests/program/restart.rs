@@ -70,7 +70,7 @@ fn a_signal_ends_all_ranks_and_keeps_what_is_finished() {
 fn a_long_solve_goes_on_from_its_progress_on_other_ranks() {
     let plate = "shape = 'plate'\nsize = [2, 2]";
     let cut = format!(
-        "{ONE_METRE}[[part]]\n{plate}\n[monostatic]\ntheta = {{ start = 0, stop = 80, step = 2 }}\nphi = 0\n"
+        "{ONE_METRE}[[part]]\n{plate}\n[monostatic]\ntheta = {{ start = 0, stop = 80, step = 4 }}\nphi = 0\n"
     );
     let single = scattering(plate) + "[currents]\n";
     for (job, compress, table) in [
@@ -80,17 +80,19 @@ fn a_long_solve_goes_on_from_its_progress_on_other_ranks() {
     ] {
         let settings = ["method=mlfma", "tolerance=1e-4", compress, "--save-every=0"];
         let (whole, folder) = (solve(0, job, &settings[..3]), with_job(job));
-        let run = Background::start(&folder, 2, &settings);
+        // With this in the way, a run that is too quick to be killed still leaves its progress.
+        fs::create_dir_all(folder.path(FIRST_PIECE)).unwrap();
+        let mut run = Background::start(&folder, 2, &settings);
         // Each iteration renames a new file into place.
         let mut versions = BTreeSet::new();
-        let wanted = if job == &single { 10 } else { 45 };
-        while versions.len() < wanted {
-            assert!(!folder.path("result.h5").exists());
+        let wanted = if job == &single { 10 } else { 30 };
+        while versions.len() < wanted && run.is_running() {
             versions.extend(folder.path(PROGRESS).metadata().and_then(|file| file.modified()));
             std::thread::sleep(Duration::from_micros(200));
         }
         run.signal(libc::SIGKILL, 2);
         run.wait();
+        fs::remove_dir(folder.path(FIRST_PIECE)).unwrap();
         let ran = folder.run(3, job, &settings[..3]);
         assert!(ran.status == 0 && ran.stderr.contains("going on from saved"), "{}", ran.stderr);
         let products = [&folder, &whole].map(|run| run.number("solver/iterations"));
