@@ -3,6 +3,7 @@
 //! `cargo bench --bench accuracy -- [FOLDER]`, where FOLDER holds the suite's files.
 
 #[path = "../tests/program/harness.rs"]
+#[allow(dead_code, reason = "the tests use the rest")]
 mod harness;
 
 use std::path::Path;

@@ -4,7 +4,7 @@
 //! three. FOLDER holds `values.md` and the meshes of its table under "Conditioning".
 
 #[path = "../tests/program/harness.rs"]
-#[allow(dead_code, reason = "no far field is compared here")]
+#[allow(dead_code, reason = "the tests use the rest")]
 mod harness;
 mod words;
 

@@ -4,6 +4,7 @@
 //! many seconds a fixed piece of work takes. Times are then also given in units of it.
 
 #[path = "../tests/program/harness.rs"]
+#[allow(dead_code, reason = "the tests use the rest")]
 mod harness;
 
 use std::process::Command;

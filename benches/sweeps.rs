@@ -3,7 +3,7 @@
 //! `cargo bench --bench sweeps -- [cut] [forecast]`; without a word, both. It needs 6 GB.
 
 #[path = "../tests/program/harness.rs"]
-#[allow(dead_code, reason = "no far field is compared here")]
+#[allow(dead_code, reason = "the tests use the rest")]
 mod harness;
 mod words;
 
