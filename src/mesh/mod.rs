@@ -3,6 +3,7 @@
 mod bodies;
 mod checks;
 mod edges;
+mod group;
 mod read;
 mod shapes;
 mod soup;
@@ -13,6 +14,7 @@ mod weld;
 use xxhash_rust::xxh3::Xxh3;
 
 pub use edges::{Edges, Side};
+pub use group::Group;
 
 use crate::error::{Error, Result};
 use crate::job::{Geometry, Part};
@@ -28,9 +30,13 @@ const LARGEST_COORDINATE: f64 = 1e15;
 
 /// All parts of a job as one surface, in metres. Its numbering depends on the parts alone.
 #[derive(Debug, Clone)]
+#[allow(dead_code, reason = "nothing reads `mate` and `groups` yet")]
 pub struct Mesh {
     pub vertices: Vec<Vec3>,
     pub triangles: Vec<[u32; 3]>,
+    /// For each triangle, the other half of its quadrilateral, or itself.
+    pub mate: Vec<u32>,
+    pub groups: Vec<Group>,
     /// For each triangle, the index of the part that it came from.
     pub part_of: Vec<u32>,
     /// For each triangle: its edge-connected body is closed and manifold, and its normal
@@ -100,8 +106,9 @@ fn placed(part: &Part, room: usize) -> Result<Soup> {
 }
 
 fn assemble(welder: Welder, part_names: &[&str]) -> Result<Mesh> {
-    let weld::Welded { soup: Soup { vertices, mut triangles }, part_of, warnings } =
-        welder.finish(part_names)?;
+    let weld::Welded { soup, part_of, warnings } = welder.finish(part_names)?;
+    let mate = soup.mates();
+    let Soup { vertices, mut triangles, groups, .. } = soup;
     let mut edges = Edges::new(&triangles, vertices.len());
     let bodies = Bodies::find_and_orient(&vertices, &mut triangles, &mut edges);
     let closed_bodies = bodies.all.iter().filter(|body| body.closed).count();
@@ -110,6 +117,8 @@ fn assemble(welder: Welder, part_names: &[&str]) -> Result<Mesh> {
         thin: (0..triangles.len()).map(|t| bodies.of(t).thin).collect(),
         vertices,
         triangles,
+        mate,
+        groups,
         part_of,
         edges,
         closed_bodies,

@@ -1,5 +1,6 @@
 //! Triangles as a reader or a shape gives them, before anything is known of their topology.
 
+use super::group::Group;
 use crate::error::{Error, Result};
 use crate::math::Vec3;
 
@@ -8,6 +9,9 @@ use crate::math::Vec3;
 pub struct Soup {
     pub vertices: Vec<Vec3>,
     pub triangles: Vec<[u32; 3]>,
+    /// The pairs of triangles that are the halves of one quadrilateral.
+    pub quadrilaterals: Vec<[u32; 2]>,
+    pub groups: Vec<Group>,
 }
 
 impl Soup {
@@ -23,9 +27,25 @@ impl Soup {
 
     pub fn append(&mut self, other: Soup) {
         let first = self.vertices.len() as u32;
+        let first_triangle = self.triangles.len() as u32;
         self.vertices.extend(other.vertices);
         let shifted = other.triangles.iter().map(|t| t.map(|v| v + first));
         self.triangles.extend(shifted);
+        let shifted = other.quadrilaterals.iter().map(|halves| halves.map(|t| t + first_triangle));
+        self.quadrilaterals.extend(shifted);
+        for mut group in other.groups {
+            group.renumber(|t| Some(t + first_triangle), |v| Some(v + first));
+            self.groups.push(group);
+        }
+    }
+
+    /// For each triangle the other half of its quadrilateral, or itself.
+    pub fn mates(&self) -> Vec<u32> {
+        let mut mate: Vec<u32> = (0..self.triangles.len() as u32).collect();
+        for &[a, b] in &self.quadrilaterals {
+            mate.swap(a as usize, b as usize);
+        }
+        mate
     }
 
     pub fn area(&self) -> f64 {

@@ -182,6 +182,7 @@ fn a_sheet_meshed_twice_is_not_a_closed_body() {
     let mesh = from_soup(Soup {
         vertices: vec![Vec3::ZERO, Vec3::X, Vec3::X + Vec3::Y, Vec3::Y],
         triangles: vec![[0, 1, 2], [0, 2, 3], [1, 0, 3], [1, 3, 2]],
+        ..Soup::default()
     })
     .unwrap();
     assert_eq!(mesh.closed_bodies, 0);
@@ -203,6 +204,32 @@ fn absurd_transforms_are_refused() {
         part.transform = DAffine3::from_scale(Vec3::splat(scale));
         assert!(matches!(build(&[part], 1000), Err(Error::Input(_))));
     }
+}
+
+#[test]
+fn groups_and_quadrilaterals_follow_the_weld() {
+    let square = |label| Soup {
+        vertices: vec![Vec3::ZERO, Vec3::X, Vec3::X + Vec3::Y, Vec3::Y, Vec3::X, Vec3::Z],
+        triangles: vec![[0, 1, 2], [0, 2, 3]],
+        quadrilaterals: vec![[0, 1]],
+        groups: vec![Group {
+            label: Some(label),
+            triangles: vec![1],
+            lines: vec![[4, 2], [0, 5]],
+            ..Group::default()
+        }],
+    };
+    let mut twice = square(1);
+    twice.append(square(2));
+    let mesh = from_soup(twice).unwrap();
+    assert_eq!((mesh.mate, mesh.groups.len()), (vec![1, 0], 2));
+    for group in mesh.groups {
+        assert_eq!((group.triangles, group.lines), (vec![1], vec![[1, 2]]));
+    }
+    let mut pinched = square(1);
+    pinched.vertices[1] = Vec3::ZERO;
+    let mesh = from_soup(pinched).unwrap();
+    assert_eq!((mesh.mate, &mesh.groups[0].triangles), (vec![0], &vec![0]));
 }
 
 proptest! {
@@ -241,7 +268,7 @@ proptest! {
         triangles in prop::collection::vec(prop::array::uniform3(0..8u32), 0..40),
     ) {
         let vertices = points.iter().map(|point| point.map(f64::from).into()).collect();
-        if let Ok(mesh) = from_soup(Soup { vertices, triangles }) {
+        if let Ok(mesh) = from_soup(Soup { vertices, triangles, ..Soup::default() }) {
             assert_edges_match_triangles(&mesh);
         }
     }

@@ -21,7 +21,7 @@ pub struct Welder {
     soup: Soup,
     part_of: Vec<u32>,
     parts: u32,
-    /// For each vertex, how far away its twin may lie. Infinite if no triangle uses the vertex.
+    /// For each vertex, how far away its twin may lie. Infinite if no element uses the vertex.
     reach: Vec<f64>,
 }
 
@@ -35,12 +35,13 @@ pub struct Welded {
 enum Fate {
     Kept,
     Degenerate,
-    Duplicate,
+    /// A copy of this earlier triangle, which is kept.
+    Duplicate(u32),
 }
 
 impl Welder {
     /// Adds the next part. Its coordinates were rounded relative to its own `origin`.
-    pub fn add(&mut self, part: Soup, origin: Vec3) {
+    pub fn add(&mut self, mut part: Soup, origin: Vec3) {
         let magnitude =
             (part.vertices.iter()).map(|&v| (v - origin).abs().max_element()).fold(0.0, f64::max);
         let mut reach = vec![f64::INFINITY; part.vertices.len()];
@@ -51,6 +52,18 @@ impl Welder {
             let least = (EDGE_FRACTION * a.max(b).max(c)).min(F32_ROUNDING * magnitude);
             for v in triangle {
                 reach[v as usize] = reach[v as usize].min(usual.max(least));
+            }
+        }
+        for group in &mut part.groups {
+            group.part = self.parts;
+            // A line element may have nodes of its own on the surface.
+            for &line in &group.lines {
+                let [a, b] = line.map(|v| part.vertices[v as usize]);
+                for v in line.map(|v| v as usize) {
+                    if reach[v].is_infinite() {
+                        reach[v] = (EDGE_FRACTION * a.distance(b)).min(TEXT_ROUNDING * magnitude);
+                    }
+                }
             }
         }
         self.reach.extend(reach);
@@ -76,13 +89,12 @@ impl Welder {
                     "part \"{name}\": none of its triangles has any area"
                 )));
             }
-            for (fate, kind) in
-                [(Fate::Degenerate, "degenerate (zero-area)"), (Fate::Duplicate, "duplicate")]
-            {
-                let Some(first) = fates.iter().position(|&f| f == fate) else {
+            for (degenerate, kind) in [(true, "degenerate (zero-area)"), (false, "duplicate")] {
+                let of_kind = |f: &Fate| *f != Fate::Kept && (*f == Fate::Degenerate) == degenerate;
+                let Some(first) = fates.iter().position(of_kind) else {
                     continue;
                 };
-                let count = fates.iter().filter(|&&f| f == fate).count();
+                let count = fates.iter().filter(|f| of_kind(f)).count();
                 let plural = if count == 1 { "" } else { "s" };
                 let corners =
                     soup::corners(&self.soup.vertices, self.soup.triangles[start + first]);
@@ -97,14 +109,27 @@ impl Welder {
         let mut kept = Soup::default();
         let mut part_of = Vec::with_capacity(fates.len());
         let mut renumbered = vec![None; twin.len()];
+        let mut kept_as = vec![None; fates.len()];
         for t in (0..fates.len()).filter(|&t| fates[t] == Fate::Kept) {
             let triangle = self.soup.triangles[t].map(|v| {
                 *renumbered[v as usize]
                     .get_or_insert_with(|| kept.push_vertex(self.soup.vertices[v as usize]))
             });
+            kept_as[t] = Some(kept.triangles.len() as u32);
             kept.triangles.push(triangle);
             part_of.push(self.part_of[t]);
         }
+        let whole = |&[a, b]: &[u32; 2]| Some([kept_as[a as usize]?, kept_as[b as usize]?]);
+        kept.quadrilaterals = self.soup.quadrilaterals.iter().filter_map(whole).collect();
+        kept.groups = self.soup.groups;
+        let heir = |t: u32| match fates[t as usize] {
+            Fate::Duplicate(original) => kept_as[original as usize],
+            _ => kept_as[t as usize],
+        };
+        for group in &mut kept.groups {
+            group.renumber(heir, |v| renumbered[twin[v as usize] as usize]);
+        }
+        kept.groups.retain(|group| !group.is_empty());
         Ok(Welded { soup: kept, part_of, warnings })
     }
 }
@@ -176,9 +201,9 @@ fn fates(soup: &Soup) -> Vec<Fate> {
         }
     }
     keys.sort_unstable();
-    for pair in keys.windows(2) {
-        if pair[0] >> 32 == pair[1] >> 32 {
-            fates[pair[1] as u32 as usize] = Fate::Duplicate;
+    for copies in keys.chunk_by(|a, b| a >> 32 == b >> 32) {
+        for &copy in &copies[1..] {
+            fates[copy as u32 as usize] = Fate::Duplicate(copies[0] as u32);
         }
     }
     fates

@@ -69,14 +69,16 @@ impl Cells {
     pub fn into_soup(self, vertices: Vec<Vec3>) -> Soup {
         let faces = if self.surface.is_empty() { skin(self.volumes) } else { self.surface };
         let mut triangles = Vec::with_capacity(faces.len());
+        let mut quadrilaterals = Vec::new();
         for face @ [a, b, c, d] in faces {
             if d == NO_CORNER {
                 triangles.push([a, b, c]);
             } else {
+                quadrilaterals.push([0, 1].map(|half| triangles.len() as u32 + half));
                 triangles.extend(split_quadrilateral(&vertices, face));
             }
         }
-        Soup { vertices, triangles }
+        Soup { vertices, triangles, quadrilaterals, groups: Vec::new() }
     }
 }
 

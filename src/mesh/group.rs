@@ -1,0 +1,36 @@
+//! Named or numbered sets of elements: physical groups, property numbers, labels.
+
+/// It has a name, a label or both. An element may be in any number of groups.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Group {
+    pub name: Option<String>,
+    pub label: Option<i64>,
+    /// The index of the part whose file defines the group.
+    pub part: u32,
+    /// Indices of triangles. In a `Mesh` they ascend.
+    pub triangles: Vec<u32>,
+    /// The two vertices of each line element. A `Mesh` keeps those that end on its surface.
+    pub lines: Vec<[u32; 2]>,
+}
+
+impl Group {
+    pub fn is_empty(&self) -> bool {
+        self.triangles.is_empty() && self.lines.is_empty()
+    }
+
+    /// Follows a renumbering, in which `None` is something that is gone.
+    pub(super) fn renumber(
+        &mut self,
+        triangle: impl Fn(u32) -> Option<u32>,
+        vertex: impl Fn(u32) -> Option<u32>,
+    ) {
+        self.triangles = self.triangles.iter().filter_map(|&t| triangle(t)).collect();
+        self.triangles.sort_unstable();
+        self.triangles.dedup();
+        let ends = self.lines.iter().filter_map(|&[a, b]| Some([vertex(a)?, vertex(b)?]));
+        self.lines = ends.filter(|[a, b]| a != b).collect();
+        let either_way = |&[a, b]: &[u32; 2]| [a.min(b), a.max(b)];
+        self.lines.sort_by_key(either_way);
+        self.lines.dedup_by_key(|line| either_way(line));
+    }
+}
