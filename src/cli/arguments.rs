@@ -51,6 +51,8 @@ pub enum Command {
         #[arg(long, value_name = "METRES", value_parser = metres)]
         extent: Option<f64>,
     },
+    /// Print a Slurm batch script that is sized for a job
+    Slurm(super::slurm::Slurm),
     /// List the built-in example jobs, or print one
     Example {
         /// The example to print

@@ -3,6 +3,7 @@
 mod arguments;
 mod examples;
 mod progress;
+mod slurm;
 mod summary;
 
 use std::io::Write;
@@ -12,7 +13,7 @@ use std::time::{Duration, Instant};
 use clap::Parser;
 
 use crate::campaign::{self, Forecast, Orders};
-use crate::cluster::{Cluster, Machine, Runtime, resources, stop};
+use crate::cluster::{Cluster, Library, Machine, Runtime, resources, stop};
 use crate::error::{Error, Result};
 use crate::system::{Monitor, Reporter};
 use crate::{job, results};
@@ -62,6 +63,7 @@ fn alone(arguments: clap::error::Result<Arguments>) -> u8 {
             let export = |result: &_| results::export(result, &output, table.as_deref(), imaging);
             results::export_whole_or_partial(&result, &output, export).map(|line| line + "\n")
         }
+        Ok(Command::Slurm(arguments)) => slurm::text(&arguments),
         Ok(Command::Example { name }) => examples::text(name.as_deref()),
         Ok(Command::Run(_)) => Err(Error::Failure("run needs MPI".into())),
     };
@@ -87,7 +89,8 @@ fn solve(world: &Cluster, run: &Run) -> Result<u8> {
     {
         return Err(Error::Failure(format!(
             "{launched} processes were launched but MPI sees this one alone: the launcher does not match the MPI \
-             that skinwave was built with. Use that MPI's mpirun, or srun --mpi=pmix"
+             that skinwave was built with. Use that MPI's mpirun, or {}",
+            Library::linked().srun()
         )));
     }
     world.agree(stop::enforce(world.is_root()))?;

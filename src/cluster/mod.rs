@@ -1,5 +1,6 @@
 //! The ranks of a run and the messages between them. The only layer that names MPI.
 
+mod library;
 mod machine;
 mod plan;
 pub mod resources;
@@ -17,6 +18,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use tempfile::TempDir;
 
+pub use library::Library;
 pub use machine::Machine;
 pub use plan::{Plan, Wish};
 

@@ -12,5 +12,6 @@ mod ranks;
 mod refusals;
 mod restart;
 mod sharing;
+mod slurm;
 mod sphere;
 mod sweeps;

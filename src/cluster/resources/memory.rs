@@ -59,7 +59,7 @@ fn kernel_size(path: &str, key: &str) -> Option<u64> {
 }
 
 /// `4GB` is decimal. `4GiB` is binary, and so is `4G`, as in Slurm.
-fn parse_bytes(text: &str) -> Option<u64> {
+pub fn parse_bytes(text: &str) -> Option<u64> {
     let text = text.trim().to_ascii_lowercase();
     let number = text.trim_end_matches(|letter: char| letter.is_ascii_alphabetic());
     let unit = &text[number.len()..];

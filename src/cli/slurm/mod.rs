@@ -1,0 +1,56 @@
+//! The `slurm` command: a batch script that is sized from the forecast.
+
+mod allocation;
+mod arguments;
+mod script;
+mod time;
+
+pub use arguments::Slurm;
+
+use super::progress::{Progress, format_seconds};
+use crate::error::{Error, Result};
+use crate::job;
+use crate::system::Reporter;
+use allocation::{Allocation, Node};
+use time::Schedule;
+
+/// The script. Warnings go to standard error.
+pub fn text(slurm: &Slurm) -> Result<String> {
+    let (path, overrides) = (&slurm.job.job, &slurm.job.overrides);
+    let cases = job::parse_cases(&job::read_text(path)?, path, overrides)?;
+    if !path.is_file() {
+        return Err(Error::Input(format!(
+            "{}: the batch job reads the job again, so it must be a plain file",
+            path.display()
+        )));
+    }
+    let pieces: usize = cases.cases.iter().map(|case| case.job.frequencies.len()).sum();
+    let shards = slurm.array.map_or(1, |shards| shards as usize);
+    if shards > pieces {
+        return Err(Error::Input(format!(
+            "--array {shards}: each task needs a frequency or a case of its own, and the job has {pieces} in all"
+        )));
+    }
+    let node = Node::new(slurm)?;
+    let allocation = Allocation::new(&cases, &node, slurm.nodes.map(|nodes| nodes as usize))?;
+    let largest_share = pieces.div_ceil(shards) as f64 / pieces as f64;
+    let schedule = Schedule::new(allocation.forecast.seconds * largest_share, slurm.time);
+    let script = script::text(slurm, &node, &allocation, &schedule)?;
+
+    let progress = Progress::new(true, true);
+    allocation.forecast.warnings.iter().for_each(|warning| progress.warn(warning));
+    if slurm.cores_per_node.is_none() || slurm.memory_per_node.is_none() {
+        progress.warn(&format!(
+            "assuming nodes of {node}, from this machine; set --cores-per-node and --memory-per-node \
+             to what `sinfo -o '%P %c %m'` shows"
+        ));
+    }
+    if schedule.expected_seconds > schedule.limit.seconds() as f64 {
+        progress.warn(&format!(
+            "the job takes about {}, so it will stop at its limit of {} and be requeued to go on",
+            format_seconds(schedule.expected_seconds),
+            schedule.limit
+        ));
+    }
+    Ok(script)
+}
