@@ -14,7 +14,7 @@ MPI_SETTINGS := OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 \
 	OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none \
 	PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none
 
-.PHONY: build run test lint bench setup
+.PHONY: build run test test-mpich test-slurm test-two-hosts lint bench setup
 .NOTPARALLEL:
 
 build: setup
@@ -27,6 +27,22 @@ run: build
 
 test: setup
 	cargo test
+
+# Debian keeps Open MPI as the default when MPICH is installed beside it.
+test-mpich: setup
+	@bash scripts/setup.sh mpich
+	MPICC=mpicc.mpich MPIRUN=mpirun.mpich CARGO_TARGET_DIR='$(CARGO_TARGET_DIR)/mpich' \
+		cargo test --test program -- --test-threads=1
+
+test-slurm: setup
+	@bash scripts/setup.sh slurm iproute2
+	cargo build
+	bash scripts/test-slurm.sh '$(CARGO_TARGET_DIR)/debug/skinwave'
+
+test-two-hosts: setup
+	@bash scripts/setup.sh iproute2
+	cargo build
+	bash scripts/test-two-hosts.sh '$(CARGO_TARGET_DIR)/debug/skinwave'
 
 lint: setup
 	@bash scripts/setup.sh rustfmt clippy

@@ -3,6 +3,7 @@
 #
 #   setup.sh             what skinwave needs to build and run
 #   setup.sh NEED...     only these, of: compiler pkg-config mpi hdf5 libclang make rustfmt clippy
+#                        mpich slurm iproute2
 set -euo pipefail
 
 fail() {
@@ -10,7 +11,7 @@ fail() {
     exit 1
 }
 
-has() { command -v "$1" >/dev/null; }
+has() { type "$@" &>/dev/null; }
 
 has_libclang() {
     [[ -n ${LIBCLANG_PATH:-} ]] && return
@@ -26,10 +27,13 @@ is_present() {
     case $1 in
     compiler) has cc ;;
     pkg-config) has pkg-config ;;
-    mpi) [[ -n ${MPI_PKG_CONFIG:-}${CRAY_MPICH_DIR:-}${MPICC:-} ]] || { has mpirun && has_mpi_headers; } ;;
+    mpi) [[ -n ${MPI_PKG_CONFIG:-}${CRAY_MPICH_DIR:-}${MPICC:-} ]] || { has mpirun && has_mpi_headers mpicc; } ;;
     hdf5) [[ -n ${HDF5_DIR:-} || -e /usr/include/H5pubconf.h ]] || pkg-config --exists hdf5 2>/dev/null ;;
     libclang) has_libclang ;;
     make) has make ;;
+    mpich) has mpirun.mpich && has_mpi_headers mpicc.mpich ;;
+    slurm) has sbatch && PATH=$PATH:/usr/sbin has slurmctld slurmd munged ;;
+    iproute2) PATH=$PATH:/usr/sbin has ip ;;
     rustfmt) cargo fmt --version &>/dev/null ;;
     clippy) cargo clippy --version &>/dev/null ;;
     *) fail "unknown need: $1" ;;
@@ -37,12 +41,14 @@ is_present() {
 }
 
 # Debian ships mpicc with mpirun, apart from the headers.
-has_mpi_headers() { mpicc -E -x c - <<<'#include <mpi.h>' &>/dev/null; }
+has_mpi_headers() { "$1" -E -x c - <<<'#include <mpi.h>' &>/dev/null; }
 
 debian_packages() {
     case $1 in
     compiler) echo build-essential ;;
     mpi) echo libopenmpi-dev openmpi-bin ;;
+    mpich) echo libmpich-dev mpich ;;
+    slurm) echo slurm-wlm munge ;;
     hdf5) echo libhdf5-dev ;;
     libclang) echo libclang-dev ;;
     clippy) echo rust-clippy ;;
