@@ -1,6 +1,8 @@
 //! Basis functions, each a list of pieces on triangles.
 
 mod rwg;
+#[cfg(test)]
+mod tests;
 mod triangle;
 
 use std::ops::Range;
@@ -20,7 +22,7 @@ use crate::math::quadrature::Node;
 pub struct Piece {
     pub triangle: u32,
     pub corner: u32,
-    /// Plus or minus half the length of the edge opposite the corner.
+    /// Half the flux out of the edge opposite the corner; for an RWG function, ± half its length.
     pub scale: f64,
 }
 
@@ -50,7 +52,7 @@ impl Basis {
         &self.pieces[start(functions.start)..start(functions.end)]
     }
 
-    /// The midpoint of the edge that a function's current crosses.
+    /// The midpoint of the edge that a function's current crosses, which is that of its first piece.
     pub fn centre(&self, function: usize) -> Vec3 {
         let piece = self.pieces(function)[0];
         let corners = self.triangles[piece.triangle as usize].corners;

@@ -48,6 +48,8 @@ pub struct Forecast {
     pub memory_bytes: u64,
     pub seconds: f64,
     pub warnings: Vec<String>,
+    /// Repairs to the mesh that are no sign of a fault.
+    pub notes: Vec<String>,
 }
 
 impl Forecast {
@@ -100,6 +102,7 @@ impl Forecast {
             threads_per_rank: machine.threads,
             groups,
             warnings: prepared.warnings.clone(),
+            notes: model.mesh.notes.clone(),
             ..Self::default()
         };
         let sampled = spread(&job.frequencies, SAMPLED_FREQUENCIES);

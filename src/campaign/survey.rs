@@ -58,7 +58,7 @@ impl Survey {
 pub fn mesh_files(cases: &Cases) -> impl Iterator<Item = &Path> {
     let parts = cases.cases.iter().flat_map(|case| &case.job.parts);
     let paths = parts.filter_map(|part| match &part.geometry {
-        Geometry::File { path } => Some(path.as_path()),
+        Geometry::File { path, .. } => Some(path.as_path()),
         _ => None,
     });
     paths.collect::<BTreeSet<_>>().into_iter()

@@ -75,7 +75,8 @@ pub fn of_forecast(forecast: &Forecast) -> String {
         ),
     ];
     let spectrum = forecast.spectrum.map_or(String::new(), |kind| format!("spectrum  {kind}\n"));
-    lines.join("\n") + "\n" + &spectrum
+    let notes: String = forecast.notes.iter().map(|note| format!("note      {note}\n")).collect();
+    lines.join("\n") + "\n" + &spectrum + &notes
 }
 
 pub fn of_run(outcome: &Outcome, output: &Path, machine: &Machine, took: Duration) -> String {

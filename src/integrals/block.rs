@@ -105,14 +105,12 @@ impl<'a, R: Real> BlockFiller<'a, R> {
             let own = self.tests.pieces(row).iter();
             pieces.extend(own.map(|&piece| (self.test_numbers.place(piece.triangle), row, piece)));
         }
-        pieces.sort_unstable_by_key(|&(place, row, _)| (place, row));
-        for on_triangle in pieces.chunk_by(|a, b| a.0 == b.0) {
-            let mut alpha = [1.0; 3];
-            for (_, row, piece) in on_triangle.iter().filter(|_| !self.is_electric) {
-                alpha[piece.corner as usize] = self.tests.alpha[*row];
-            }
-            let triangle = &self.tests.triangles[on_triangle[0].2.triangle as usize];
-            self.interactions.test(triangle, alpha);
+        // Functions on one triangle may differ in α, as beside a junction.
+        let alpha = |row: usize| if self.is_electric { 1.0 } else { self.tests.alpha[row] };
+        pieces.sort_by_key(|&(place, row, _)| (place, alpha(row).to_bits()));
+        for on_triangle in pieces.chunk_by(|a, b| a.0 == b.0 && alpha(a.1) == alpha(b.1)) {
+            let (_, row, piece) = on_triangle[0];
+            self.interactions.test(&self.tests.triangles[piece.triangle as usize], alpha(row));
             for (_, row, piece) in on_triangle {
                 let entries = &self.interactions.entries[piece.corner as usize * row_length..];
                 let sums = &mut sums[(row - rows.start) * row_length..][..row_length];

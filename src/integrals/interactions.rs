@@ -60,7 +60,7 @@ impl<'a, R: Real> Interactions<'a, R> {
         self.entries.resize(18 * self.table.padded_length(), R::default());
     }
 
-    pub fn test(&mut self, triangle: &Triangle, alpha: [f64; 3]) {
+    pub fn test(&mut self, triangle: &Triangle, alpha: f64) {
         let tester = &Tester::new(triangle, alpha);
         if tester.is_magnetic() {
             self.integrate::<true>(triangle, tester);

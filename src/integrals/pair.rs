@@ -23,8 +23,8 @@ pub struct Tester {
     axes: [Vec3; 3],
     corners: [[f64; 2]; 3],
     area: f64,
-    /// α of the function at each corner.
-    alpha: [f64; 3],
+    /// The EFIE's share in the equation.
+    alpha: f64,
 }
 
 /// Means over the testing triangle, at r = (x, y), of the source's potentials.
@@ -79,7 +79,7 @@ impl<L: Lanes> Moments<L> {
 }
 
 impl Tester {
-    pub fn new(triangle: &Triangle, alpha: [f64; 3]) -> Self {
+    pub fn new(triangle: &Triangle, alpha: f64) -> Self {
         let centroid = triangle.centroid();
         let (x, z) = ((triangle.corners[0] - centroid).normalize(), triangle.normal());
         let axes = [x, z.cross(x), z];
@@ -89,7 +89,7 @@ impl Tester {
     }
 
     pub fn is_magnetic(&self) -> bool {
-        self.alpha != [1.0; 3]
+        self.alpha != 1.0
     }
 
     #[inline(always)]
@@ -175,7 +175,7 @@ impl Tester {
             self.corners[i][0] * self.corners[j][0] + self.corners[i][1] * self.corners[j][1]
         };
         let mean_square = (dot(0, 0) + dot(1, 1) + dot(2, 2)) / 12.0;
-        0.5 * (1.0 - self.alpha[test]) * (mean_square + dot(test, source)) / self.area
+        0.5 * (1.0 - self.alpha) * (mean_square + dot(test, source)) / self.area
     }
 
     /// With a and b the two corners and P the mean of ∇G over the source:
@@ -207,10 +207,10 @@ impl Tester {
             for (i, row) in entries.iter_mut().enumerate() {
                 let (x, y) = (like.constant(self.corners[i][0]), like.constant(self.corners[i][1]));
                 let e = electric.minus(electric_slope[0], x).minus(electric_slope[1], y);
-                row[j] = Phasor::new(-e.im, e.re) * like.constant(self.alpha[i] * (0.25 / PI));
+                row[j] = Phasor::new(-e.im, e.re) * like.constant(self.alpha * (0.25 / PI));
                 if MAGNETIC {
                     let h = magnetic.minus(magnetic_slope[0], x).minus(magnetic_slope[1], y);
-                    row[j] = row[j].plus(h, like.constant((1.0 - self.alpha[i]) * (0.25 / PI)));
+                    row[j] = row[j].plus(h, like.constant((1.0 - self.alpha) * (0.25 / PI)));
                 }
             }
         }

@@ -19,6 +19,10 @@ pub enum Geometry {
     File {
         /// Already joined to the job's folder.
         path: PathBuf,
+        /// In metres. The part's transform includes it.
+        unit: f64,
+        /// The mean edge to refine to, in metres after the part's transform.
+        edge: Option<f64>,
     },
     Shape {
         shape: Shape,
@@ -39,6 +43,20 @@ pub enum Shape {
     Cylinder {
         radius: f64,
         height: f64,
+    },
+    /// A cylinder without its ends.
+    Tube {
+        radius: f64,
+        height: f64,
+    },
+    /// Closed, along z, with its tip towards +z.
+    Cone {
+        radius: f64,
+        height: f64,
+    },
+    /// In z = 0.
+    Disc {
+        radius: f64,
     },
     /// In z = 0. `cells` replaces the edge length.
     Plate {

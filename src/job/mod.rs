@@ -62,4 +62,9 @@ impl Job {
     pub fn place(&self, dotted_key: &str) -> String {
         self.source.place(dotted_key)
     }
+
+    /// Whether the file, `--set` or a sweep gives the key a value.
+    pub fn gives(&self, dotted_key: &str) -> bool {
+        self.source.gives(dotted_key)
+    }
 }

@@ -1,23 +1,12 @@
-//! Splits a surface into edge-connected bodies and turns the closed ones outward.
+//! Splits a surface into edge-connected bodies and winds the triangles of each alike.
 
 use super::edges::Edges;
 use super::soup;
 use crate::math::Vec3;
 
-/// A shell whose volume is below this fraction of area^1.5 is a sheet meshed twice.
-const FLAT_VOLUME: f64 = 1e-10;
-
-/// A thickness, over the root of a triangle's mean area: about a third of an edge.
-const THIN: f64 = 0.45;
-
 pub struct Body {
-    /// Manifold, orientable, without a free edge, and around some volume.
-    pub closed: bool,
-    /// Closed, but much thinner than its triangles are wide.
-    pub thin: bool,
     pub first_triangle: usize,
     pub triangle_count: usize,
-    pub area: f64,
 }
 
 /// Bodies in order of their first triangle.
@@ -32,12 +21,18 @@ impl Bodies {
         &self.all[self.index[triangle] as usize]
     }
 
-    /// Afterwards neighbours wind alike wherever they can, and closed bodies face outward.
-    pub fn find_and_orient(
-        vertices: &[Vec3],
-        triangles: &mut [[u32; 3]],
-        edges: &mut Edges,
-    ) -> Self {
+    /// How many bodies have such a triangle.
+    pub fn count_with(&self, is_such: impl Fn(usize) -> bool) -> usize {
+        let mut has_one = vec![false; self.all.len()];
+        for (triangle, &body) in self.index.iter().enumerate() {
+            has_one[body as usize] |= is_such(triangle);
+        }
+        has_one.into_iter().filter(|&has_one| has_one).count()
+    }
+
+    /// Also says which triangles to reverse, so that neighbours wind alike wherever they can and
+    /// bodies without a free edge or a junction face outward.
+    pub fn find(vertices: &[Vec3], triangles: &[[u32; 3]], edges: &Edges) -> (Self, Vec<bool>) {
         const UNSEEN: u32 = u32::MAX;
         let links = links(triangles, edges);
         let mut bodies = Bodies { all: Vec::new(), index: vec![UNSEEN; triangles.len()] };
@@ -48,7 +43,6 @@ impl Bodies {
                 continue;
             }
             let id = bodies.all.len() as u32;
-            // Volumes are taken about a point of the body, so its distance costs no digits.
             let apex = vertices[triangles[seed][0] as usize];
             let (mut watertight, mut volume, mut area) = (true, 0.0, 0.0);
             bodies.index[seed] = id;
@@ -56,9 +50,9 @@ impl Bodies {
             pending.push(seed);
             while let Some(t) = pending.pop() {
                 members.push(t);
-                let [a, b, c] = soup::corners(vertices, triangles[t]).map(|v| v - apex);
-                volume += a.dot(b.cross(c)) / if reversed[t] { -6.0 } else { 6.0 };
-                area += soup::area([a, b, c]);
+                let corners = soup::corners(vertices, triangles[t]);
+                volume += soup::volume_from(apex, corners) * if reversed[t] { -1.0 } else { 1.0 };
+                area += soup::area(corners);
                 for link in links[t] {
                     let neighbour = link.triangle as usize;
                     let should_reverse = reversed[t] != link.winds_against;
@@ -70,25 +64,18 @@ impl Bodies {
                     watertight &= link.manifold && reversed[neighbour] == should_reverse;
                 }
             }
-            let closed = watertight && volume.abs() > FLAT_VOLUME * area.powf(1.5);
-            if closed && volume < 0.0 {
+            if watertight && encloses(-volume, area) {
                 members.iter().for_each(|&t| reversed[t] = !reversed[t]);
             }
-            bodies.all.push(Body {
-                closed,
-                thin: closed
-                    && 2.0 * volume.abs() / area < THIN * (area / members.len() as f64).sqrt(),
-                first_triangle: seed,
-                triangle_count: members.len(),
-                area,
-            });
+            bodies.all.push(Body { first_triangle: seed, triangle_count: members.len() });
         }
-        for (triangle, _) in triangles.iter_mut().zip(&reversed).filter(|(_, r)| **r) {
-            triangle.swap(1, 2);
-        }
-        edges.follow_reversal(&reversed);
-        bodies
+        (bodies, reversed)
     }
+}
+
+/// Whether a closed surface is more than a sheet meshed twice.
+pub fn encloses(volume: f64, area: f64) -> bool {
+    volume > 1e-10 * area.powf(1.5)
 }
 
 /// The next triangle around an edge; on a free edge, the triangle itself.

@@ -1,5 +1,7 @@
 //! Which triangles meet along each edge.
 
+use crate::math::Vec3;
+
 /// One triangle on an edge.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Side {
@@ -13,6 +15,13 @@ impl Side {
     pub(super) fn ends(self, triangles: &[[u32; 3]]) -> [u32; 2] {
         let triangle = triangles[self.triangle as usize];
         [1, 2].map(|step| triangle[(self.corner as usize + step) % 3])
+    }
+
+    /// From the edge, square to it, to the triangle's opposite corner.
+    pub(super) fn altitude(self, vertices: &[Vec3], triangles: &[[u32; 3]]) -> Vec3 {
+        let [a, b] = self.ends(triangles).map(|v| vertices[v as usize]);
+        let apex = vertices[triangles[self.triangle as usize][self.corner as usize] as usize];
+        (apex - a).reject_from(b - a)
     }
 }
 
@@ -83,8 +92,11 @@ impl Edges {
         &self.sides[self.first_side[edge] as usize..self.first_side[edge + 1] as usize]
     }
 
-    /// Follows the exchange of vertices 1 and 2 in each triangle that is `reversed`.
-    pub(super) fn follow_reversal(&mut self, reversed: &[bool]) {
+    /// Exchanges vertices 1 and 2 in each triangle that is `reversed`, and follows that.
+    pub(super) fn reverse(&mut self, triangles: &mut [[u32; 3]], reversed: &[bool]) {
+        for (triangle, _) in triangles.iter_mut().zip(reversed).filter(|(_, r)| **r) {
+            triangle.swap(1, 2);
+        }
         for side in &mut self.sides {
             if reversed[side.triangle as usize] {
                 side.corner = (3 - side.corner) % 3;

@@ -4,11 +4,18 @@ mod bodies;
 mod checks;
 mod edges;
 mod group;
+mod hulls;
+mod quadrilaterals;
 mod read;
+mod refine;
+mod report;
+mod sets;
 mod shapes;
 mod soup;
 #[cfg(test)]
-mod tests;
+pub mod tests;
+#[cfg(test)]
+mod topology_tests;
 mod weld;
 
 use xxhash_rust::xxh3::Xxh3;
@@ -20,6 +27,7 @@ use crate::error::{Error, Result};
 use crate::job::{Geometry, Part};
 use crate::math::Vec3;
 use bodies::Bodies;
+use checks::Crossings;
 use soup::Soup;
 use weld::Welder;
 
@@ -30,7 +38,7 @@ const LARGEST_COORDINATE: f64 = 1e15;
 
 /// All parts of a job as one surface, in metres. Its numbering depends on the parts alone.
 #[derive(Debug, Clone)]
-#[allow(dead_code, reason = "nothing reads `mate` and `groups` yet")]
+#[allow(dead_code, reason = "nothing reads `groups` yet")]
 pub struct Mesh {
     pub vertices: Vec<Vec3>,
     pub triangles: Vec<[u32; 3]>,
@@ -39,22 +47,43 @@ pub struct Mesh {
     pub groups: Vec<Group>,
     /// For each triangle, the index of the part that it came from.
     pub part_of: Vec<u32>,
-    /// For each triangle: its edge-connected body is closed and manifold, and its normal
-    /// (right-hand rule) points out of the metal.
+    /// For each triangle: it has the outside of its body on one face and a sealed inside on the
+    /// other, and its normal (right-hand rule) points out of the metal.
     pub closed: Vec<bool>,
-    /// For each triangle: its body is closed, but much thinner than its triangles are wide.
+    /// For each triangle: it is closed, but what it seals is much thinner than its triangles are wide.
     pub thin: Vec<bool>,
     pub edges: Edges,
+    /// Bodies with a closed surface.
     pub closed_bodies: usize,
-    /// Bodies with a free edge or a junction.
+    /// Bodies with a sheet. A hull with fins or bulkheads counts as both.
     pub open_bodies: usize,
     pub warnings: Vec<String>,
+    /// Repairs that are no sign of a fault.
+    pub notes: Vec<String>,
+    hash: u64,
 }
 
 impl Mesh {
-    /// The same in every release. It passes over the last bits of a coordinate, in which the sines
-    /// of two machines may differ.
+    /// Whether an edge lies between the halves of a quadrilateral.
+    pub fn is_diagonal(&self, edge: usize) -> bool {
+        matches!(self.edges.sides(edge), [a, b] if self.mate[a.triangle as usize] == b.triangle)
+    }
+
+    pub fn is_junction(&self, edge: usize) -> bool {
+        self.edges.sides(edge).len() > 2
+    }
+
+    pub fn corners(&self, triangle: usize) -> [Vec3; 3] {
+        soup::corners(&self.vertices, self.triangles[triangle])
+    }
+
+    /// The same in every release.
     pub fn hash(&self) -> u64 {
+        self.hash
+    }
+
+    /// Passes over the last bits of a coordinate, in which the sines of two machines may differ.
+    fn digest(&self) -> u64 {
         let size =
             self.vertices.iter().map(|vertex| vertex.abs().max_element()).fold(0.0, f64::max);
         let mut hasher = Xxh3::new();
@@ -64,6 +93,9 @@ impl Mesh {
         }
         hasher.update(bytemuck::cast_slice(&self.triangles));
         hasher.update(bytemuck::cast_slice(&self.part_of));
+        if (0..).zip(&self.mate).any(|(triangle, &mate)| mate != triangle) {
+            hasher.update(bytemuck::cast_slice(&self.mate));
+        }
         hasher.digest()
     }
 }
@@ -72,7 +104,8 @@ impl Mesh {
 ///
 /// A shape that would take the total past `max_triangles` is refused before it is generated.
 pub fn build(parts: &[Part], max_triangles: usize) -> Result<Mesh> {
-    let mut room = max_triangles.min(INDEXABLE_TRIANGLES);
+    let most = max_triangles.min(INDEXABLE_TRIANGLES);
+    let mut room = most;
     let mut welder = Welder::default();
     for part in parts {
         let soup = placed(part, room)
@@ -80,14 +113,17 @@ pub fn build(parts: &[Part], max_triangles: usize) -> Result<Mesh> {
         room -= soup.triangles.len();
         welder.add(soup, part.transform.translation);
     }
-    let names: Vec<&str> = parts.iter().map(|part| part.name.as_str()).collect();
-    assemble(welder, &names)
+    assemble(welder, parts, most)
+}
+
+fn is_file(part: &Part) -> bool {
+    matches!(part.geometry, Geometry::File { .. })
 }
 
 /// The part's triangles where the job puts them; at most `room` of them.
 fn placed(part: &Part, room: usize) -> Result<Soup> {
     let mut soup = match &part.geometry {
-        Geometry::File { path } => read::read(path)?,
+        Geometry::File { path, .. } => read::read(path)?,
         Geometry::Shape { shape, edge, edge_is_default } => {
             shapes::generate(shape, *edge, *edge_is_default, room)?
         }
@@ -105,27 +141,42 @@ fn placed(part: &Part, room: usize) -> Result<Soup> {
     Ok(soup)
 }
 
-fn assemble(welder: Welder, part_names: &[&str]) -> Result<Mesh> {
-    let weld::Welded { soup, part_of, warnings } = welder.finish(part_names)?;
-    let mate = soup.mates();
+fn assemble(welder: Welder, parts: &[Part], max_triangles: usize) -> Result<Mesh> {
+    let weld::Welded { mut soup, mut part_of, mut report } = welder.finish(parts)?;
+    let given = soup.triangles.len();
+    refine::refine(&mut soup, &mut part_of, parts, max_triangles)?;
+    let halves = soup.mates();
     let Soup { vertices, mut triangles, groups, .. } = soup;
     let mut edges = Edges::new(&triangles, vertices.len());
-    let bodies = Bodies::find_and_orient(&vertices, &mut triangles, &mut edges);
-    let closed_bodies = bodies.all.iter().filter(|body| body.closed).count();
+    let (bodies, wound) = Bodies::find(&vertices, &triangles, &edges);
+    edges.reverse(&mut triangles, &wound);
+    let plating = hulls::find(&vertices, &triangles, &edges, &bodies);
     let mut mesh = Mesh {
-        closed: (0..triangles.len()).map(|t| bodies.of(t).closed).collect(),
-        thin: (0..triangles.len()).map(|t| bodies.of(t).thin).collect(),
+        mate: quadrilaterals::pair(&halves, &vertices, &triangles, &edges),
+        closed: plating.iter().map(Option::is_some).collect(),
+        thin: plating.iter().map(|plating| plating.is_some_and(|plating| plating.thin)).collect(),
+        closed_bodies: bodies.count_with(|t| plating[t].is_some()),
+        open_bodies: bodies.count_with(|t| plating[t].is_none()),
         vertices,
         triangles,
-        mate,
         groups,
         part_of,
         edges,
-        closed_bodies,
-        open_bodies: bodies.all.len() - closed_bodies,
-        warnings,
+        warnings: Vec::new(),
+        notes: Vec::new(),
+        hash: 0,
     };
-    let defects = checks::warnings(&mesh, &bodies, part_names);
-    mesh.warnings.extend(defects);
-    Ok(mesh)
+    // Taken now, so that saved pieces do not depend on how hulls and cavities are told.
+    mesh.hash = mesh.digest();
+
+    let crossings = Crossings::find(&mesh, &bodies, parts);
+    let is_cavity = |t: usize| crossings.depth[bodies.index[t] as usize] % 2 == 1;
+    let faces_metal = |t: usize| plating[t].is_some_and(|p| p.faces_inward != is_cavity(t));
+    let turned: Vec<bool> = (0..plating.len()).map(faces_metal).collect();
+    mesh.edges.reverse(&mut mesh.triangles, &turned);
+
+    let reversed: Vec<bool> = (0..given).map(|t| wound[t] != turned[t]).collect();
+    report.add_reversals(&mesh, parts, &bodies.index, &reversed);
+    report.warnings.extend(checks::warnings(&mesh, &bodies, crossings, parts));
+    Ok(Mesh { warnings: report.warnings, notes: report.notes, ..mesh })
 }

@@ -75,6 +75,26 @@ pub fn area([a, b, c]: [Vec3; 3]) -> f64 {
     0.5 * (b - a).cross(c - a).length()
 }
 
+/// Of the tetrahedron on a triangle; positive if the normal points away from `apex`. About a point
+/// of the body, the body's distance from the origin costs no digits.
+pub fn volume_from(apex: Vec3, corners: [Vec3; 3]) -> f64 {
+    let [a, b, c] = corners.map(|corner| corner - apex);
+    a.dot(b.cross(c)) / 6.0
+}
+
+/// The sides of the points' bounding box.
+pub fn extent(points: impl Iterator<Item = Vec3>) -> Vec3 {
+    let nothing = (Vec3::INFINITY, Vec3::NEG_INFINITY);
+    let (low, high) = points.fold(nothing, |(low, high), p| (low.min(p), high.max(p)));
+    high - low
+}
+
+/// A triangle's least height over its longest side; 0 if it is a point.
+pub fn flatness(corners: [Vec3; 3]) -> f64 {
+    let longest = side_lengths(corners).into_iter().fold(0.0, f64::max);
+    2.0 * area(corners) / (longest * longest).max(f64::MIN_POSITIVE)
+}
+
 pub fn side_lengths([a, b, c]: [Vec3; 3]) -> [f64; 3] {
     [b.distance(c), c.distance(a), a.distance(b)]
 }

@@ -26,38 +26,59 @@ pub fn volume(mesh: &Mesh) -> f64 {
     all.map(|[a, b, c]| a.dot(b.cross(c)) / 6.0).sum()
 }
 
-pub fn from_soup(soup: Soup) -> Result<Mesh> {
-    let mut welder = Welder::default();
-    welder.add(soup, Vec3::ZERO);
-    assemble(welder, &["body"])
+/// As if each were a file, with the edge that it is refined to.
+pub fn from_soups(soups: Vec<(Soup, Option<f64>)>) -> Result<Mesh> {
+    let (mut welder, mut parts) = (Welder::default(), Vec::new());
+    for (soup, edge) in soups {
+        welder.add(soup, Vec3::ZERO);
+        let geometry = Geometry::File { path: "body.stl".into(), unit: 1.0, edge };
+        parts.push(Part { name: "body".into(), geometry, transform: DAffine3::IDENTITY });
+    }
+    assemble(welder, &parts, 10_000_000)
 }
 
-fn moved(mut part: Part, name: &str, to: [f64; 3]) -> Part {
+pub fn from_soup(soup: Soup) -> Result<Mesh> {
+    from_soups(vec![(soup, None)])
+}
+
+/// `place` takes the whole coordinates of a node, each from 0 to `cells`.
+pub fn quadrilateral_grid(cells: u32, place: impl Fn(f64, f64) -> Vec3) -> Soup {
+    let (mut soup, row) = (Soup::default(), cells + 1);
+    soup.vertices.extend((0..row * row).map(|v| place((v % row).into(), (v / row).into())));
+    for cell in 0..cells * cells {
+        let a = cell + cell / cells;
+        soup.triangles.extend([[a, a + 1, a + row + 1], [a, a + row + 1, a + row]]);
+        soup.quadrilaterals.push([2 * cell, 2 * cell + 1]);
+    }
+    soup
+}
+
+pub fn moved(mut part: Part, name: &str, to: [f64; 3]) -> Part {
     part.name = name.into();
     part.transform.translation = to.into();
     part
 }
 
-fn ball(radius: f64) -> Part {
+pub fn ball(radius: f64) -> Part {
     part(Shape::Sphere { radius }, 0.3 * radius, false)
 }
 
-fn plate(size: [f64; 2], cells: [usize; 2]) -> Part {
+pub fn plate(size: [f64; 2], cells: [usize; 2]) -> Part {
     let cells = Some(cells);
     part(Shape::Plate { size, cells }, 1.0, false)
 }
 
-fn upright(mut part: Part) -> Part {
+pub fn upright(mut part: Part) -> Part {
     part.transform = DAffine3::from_rotation_x(std::f64::consts::FRAC_PI_2);
     part
 }
 
-fn joined(parts: &[Part]) -> Mesh {
+pub fn joined(parts: &[Part]) -> Mesh {
     build(parts, usize::MAX).unwrap()
 }
 
 /// Each triangle with vertices of its own, as in an STL file.
-fn loose(mesh: &Mesh) -> Soup {
+pub fn loose(mesh: &Mesh) -> Soup {
     let mut soup = Soup::default();
     for &triangle in &mesh.triangles {
         soup.push_triangle(soup::corners(&mesh.vertices, triangle));
@@ -66,7 +87,7 @@ fn loose(mesh: &Mesh) -> Soup {
 }
 
 #[track_caller]
-fn assert_warns(mesh: &Mesh, expected: &[&str]) {
+pub fn assert_warns(mesh: &Mesh, expected: &[&str]) {
     let found = &mesh.warnings;
     assert_eq!(found.len(), expected.len(), "{found:#?}");
     for (warning, words) in found.iter().zip(expected) {
@@ -121,7 +142,7 @@ fn a_fin_on_shared_edges_is_a_junction() {
     let mesh = joined(&[part(Shape::Box { size: [1.0; 3] }, 0.28, false), fin]);
     let junctions = (0..mesh.edges.len()).filter(|&e| mesh.edges.sides(e).len() == 3);
     assert_eq!(junctions.count(), 4);
-    assert_eq!((mesh.closed_bodies, mesh.open_bodies), (0, 1));
+    assert_eq!((mesh.closed_bodies, mesh.open_bodies), (1, 1));
     assert_warns(&mesh, &[]);
 }
 

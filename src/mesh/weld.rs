@@ -1,7 +1,13 @@
 //! Merges coincident vertices, and drops the triangles that then have no area or come twice.
 
+use std::ops::Range;
+
+use super::is_file;
+use super::report::Report;
+use super::sets::Sets;
 use super::soup::{self, Soup};
 use crate::error::{Error, Result};
+use crate::job::Part;
 use crate::math::Vec3;
 
 /// A weld never spans more than this fraction of an edge, so close sheets stay apart.
@@ -20,7 +26,8 @@ const SWEEP: Vec3 = Vec3::new(0.431_731_7, 0.568_253_3, 0.700_496_8);
 pub struct Welder {
     soup: Soup,
     part_of: Vec<u32>,
-    parts: u32,
+    /// For each part, its vertices and their largest coordinate.
+    parts: Vec<(Range<usize>, f64)>,
     /// For each vertex, how far away its twin may lie. Infinite if no element uses the vertex.
     reach: Vec<f64>,
 }
@@ -28,14 +35,14 @@ pub struct Welder {
 pub struct Welded {
     pub soup: Soup,
     pub part_of: Vec<u32>,
-    pub warnings: Vec<String>,
+    pub report: Report,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 enum Fate {
     Kept,
     Degenerate,
-    /// A copy of this earlier triangle, which is kept.
+    /// A copy of this earlier triangle.
     Duplicate(u32),
 }
 
@@ -55,7 +62,7 @@ impl Welder {
             }
         }
         for group in &mut part.groups {
-            group.part = self.parts;
+            group.part = self.parts.len() as u32;
             // A line element may have nodes of its own on the surface.
             for &line in &group.lines {
                 let [a, b] = line.map(|v| part.vertices[v as usize]);
@@ -66,27 +73,54 @@ impl Welder {
                 }
             }
         }
+        let first_vertex = self.reach.len();
         self.reach.extend(reach);
         self.soup.append(part);
-        self.part_of.resize(self.soup.triangles.len(), self.parts);
-        self.parts += 1;
+        self.part_of.resize(self.soup.triangles.len(), self.parts.len() as u32);
+        self.parts.push((first_vertex..self.reach.len(), magnitude));
     }
 
-    pub fn finish(mut self, part_names: &[&str]) -> Result<Welded> {
+    /// Names the files in which vertices moved. It is a fault if rounding cannot explain that.
+    fn report_welds(&self, parts: &[Part], twin: &[u32], report: &mut Report) {
+        let vertices = &self.soup.vertices;
+        let gap = |v: usize| vertices[v].distance(vertices[twin[v] as usize]);
+        for (part, (own, magnitude)) in parts.iter().zip(&self.parts).filter(|p| is_file(p.0)) {
+            let moved = || own.clone().filter(|&v| gap(v) > 0.0);
+            let Some(farthest) = moved().max_by(|&a, &b| gap(a).total_cmp(&gap(b))) else {
+                continue;
+            };
+            let mut places: Vec<u32> = moved().map(|v| twin[v]).collect();
+            places.sort_unstable();
+            places.dedup();
+            let text = format!(
+                "welded vertices that were not exact copies in {} place{}; the widest gap was \
+                 {:.1e} m, near {}",
+                places.len(),
+                if places.len() == 1 { "" } else { "s" },
+                gap(farthest),
+                soup::describe_point(vertices[farthest]),
+            );
+            report.add(part, gap(farthest) > F32_ROUNDING * magnitude, text);
+        }
+    }
+
+    pub fn finish(mut self, parts: &[Part]) -> Result<Welded> {
         let twin = lowest_twins(&self.soup.vertices, &self.reach);
+        let mut report = Report::default();
+        self.report_welds(parts, &twin, &mut report);
         for v in self.soup.triangles.as_flattened_mut() {
             *v = twin[*v as usize];
         }
         let fates = fates(&self.soup);
 
-        let mut warnings = Vec::new();
         let mut start = 0;
         for run in self.part_of.chunk_by(|a, b| a == b) {
-            let name = part_names[run[0] as usize];
+            let part = &parts[run[0] as usize];
             let fates = &fates[start..start + run.len()];
             if fates.iter().all(|&fate| fate == Fate::Degenerate) {
                 return Err(Error::Input(format!(
-                    "part \"{name}\": none of its triangles has any area"
+                    "part \"{}\": none of its triangles has any area",
+                    part.name
                 )));
             }
             for (degenerate, kind) in [(true, "degenerate (zero-area)"), (false, "duplicate")] {
@@ -98,10 +132,15 @@ impl Welder {
                 let plural = if count == 1 { "" } else { "s" };
                 let corners =
                     soup::corners(&self.soup.vertices, self.soup.triangles[start + first]);
-                warnings.push(format!(
-                    "part \"{name}\": dropped {count} {kind} triangle{plural}, starting near {}",
+                let text = format!(
+                    "dropped {count} {kind} triangle{plural}, starting near {}",
                     soup::describe_point(soup::centroid(corners))
-                ));
+                );
+                // Parts may share a face, as a box does with the plate that it stands on.
+                let is_shared = |f: &Fate| matches!(*f, Fate::Duplicate(t) if (t as usize) < start);
+                let is_fault =
+                    count == run.len() || !fates.iter().filter(|f| of_kind(f)).all(is_shared);
+                report.add(part, is_fault, text);
             }
             start += run.len();
         }
@@ -130,7 +169,7 @@ impl Welder {
             group.renumber(heir, |v| renumbered[twin[v as usize] as usize]);
         }
         kept.groups.retain(|group| !group.is_empty());
-        Ok(Welded { soup: kept, part_of, warnings })
+        Ok(Welded { soup: kept, part_of, report })
     }
 }
 
@@ -148,12 +187,12 @@ fn lowest_twins(vertices: &[Vec3], reach: &[f64]) -> Vec<u32> {
         .collect();
     stops.sort_unstable_by(|a, b| a.along.total_cmp(&b.along).then(a.vertex.cmp(&b.vertex)));
 
-    let mut parent: Vec<u32> = (0..vertices.len() as u32).collect();
+    let mut clusters = Sets::new(vertices.len());
     // Exact copies go first: an STL file has six of each vertex.
     stops.dedup_by(|copy, original| {
         let same = position(copy) == position(original);
         if same {
-            unite(&mut parent, copy.vertex, original.vertex);
+            clusters.unite(copy.vertex, original.vertex);
             original.reach = original.reach.min(copy.reach);
         }
         same
@@ -162,37 +201,42 @@ fn lowest_twins(vertices: &[Vec3], reach: &[f64]) -> Vec<u32> {
         let ahead = stops[i + 1..].iter();
         for b in ahead.take_while(|b| b.along - a.along <= a.reach) {
             if position(a).distance_squared(position(b)) <= a.reach.min(b.reach).powi(2) {
-                unite(&mut parent, a.vertex, b.vertex);
+                clusters.unite(a.vertex, b.vertex);
             }
         }
     }
-    // A parent is never above its child, so one ascending pass reaches every root.
-    for v in 0..parent.len() {
-        parent[v] = parent[parent[v] as usize];
-    }
-    parent
+    clusters.into_lowest()
 }
 
-fn unite(parent: &mut [u32], a: u32, b: u32) {
-    let [a, b] = [a, b].map(|mut v| {
-        while parent[v as usize] != v {
-            parent[v as usize] = parent[parent[v as usize] as usize];
-            v = parent[v as usize];
+/// Two copies of a quadrilateral may have been halved along different diagonals.
+fn mark_repeated_quadrilaterals(soup: &Soup, fates: &mut [Fate]) {
+    let corners = |halves: [u32; 2]| {
+        let [a, b] = halves.map(|t| soup.triangles[t as usize]);
+        let mut corners = [a[0], a[1], a[2], b.into_iter().find(|v| !a.contains(v))?];
+        corners.sort_unstable();
+        let has_area =
+            |t: [u32; 3]| soup::flatness(soup::corners(&soup.vertices, t)) > FLAT_TRIANGLE;
+        (has_area(a) && has_area(b)).then_some((corners, halves))
+    };
+    let mut keys: Vec<_> = soup.quadrilaterals.iter().copied().filter_map(corners).collect();
+    keys.sort_unstable();
+    for copies in keys.chunk_by(|a, b| a.0 == b.0) {
+        for (_, halves) in &copies[1..] {
+            for (&half, original) in halves.iter().zip(copies[0].1) {
+                fates[half as usize] = Fate::Duplicate(original);
+            }
         }
-        v
-    });
-    parent[a.max(b) as usize] = a.min(b);
+    }
 }
 
 fn fates(soup: &Soup) -> Vec<Fate> {
     let mut fates = vec![Fate::Kept; soup.triangles.len()];
+    mark_repeated_quadrilaterals(soup, &mut fates);
     let mut keys = Vec::with_capacity(fates.len());
     for (t, &triangle) in soup.triangles.iter().enumerate() {
-        let corners = soup::corners(&soup.vertices, triangle);
-        let longest = soup::side_lengths(corners).into_iter().fold(0.0, f64::max);
-        if 2.0 * soup::area(corners) <= FLAT_TRIANGLE * longest * longest {
+        if soup::flatness(soup::corners(&soup.vertices, triangle)) <= FLAT_TRIANGLE {
             fates[t] = Fate::Degenerate;
-        } else {
+        } else if fates[t] == Fate::Kept {
             let mut sorted = triangle;
             sorted.sort_unstable();
             // The three vertices above the triangle's own index: copies sort together, in order.

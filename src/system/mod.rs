@@ -15,6 +15,7 @@ mod preconditioner;
 mod probe;
 mod product;
 mod share;
+mod sizes;
 mod weights;
 
 pub use blueprint::{Blueprint, Choices};

@@ -2,15 +2,12 @@
 
 use rayon::prelude::*;
 
+use super::sizes::{self, Sizes};
 use crate::basis::Rwg;
 use crate::error::{Error, Result};
 use crate::job::{Equation, Job};
-use crate::math::{SPEED_OF_LIGHT, Vec3};
+use crate::math::Vec3;
 use crate::mesh::{self, Mesh};
-
-/// Edges for each wavelength.
-const COARSE: f64 = 6.0;
-const TOO_COARSE: f64 = 2.5;
 
 pub struct Model {
     pub mesh: Mesh,
@@ -22,16 +19,7 @@ pub struct Model {
     /// The farthest that any function extends from the midpoint of its edge.
     pub reach: f64,
     /// Of each part.
-    edges: Vec<Edges>,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Edges {
-    count: f64,
-    total: f64,
-    longest: f64,
-    /// The reciprocal of the shortest.
-    finest: f64,
+    sizes: Vec<Sizes>,
 }
 
 impl Model {
@@ -46,31 +34,16 @@ impl Model {
             let cause = "no two triangles share an edge, so no current can flow; use a finer, connected mesh";
             return Err(in_job(Error::Input(cause.into())));
         }
-        let mut edges = vec![Edges::default(); job.parts.len()];
-        for edge in 0..mesh.edges.len() {
-            let [start, end] =
-                mesh.edges.vertices(edge).map(|vertex| mesh.vertices[vertex as usize]);
-            let part =
-                &mut edges[mesh.part_of[mesh.edges.sides(edge)[0].triangle as usize] as usize];
-            let length = start.distance(end);
-            *part = Edges {
-                count: part.count + 1.0,
-                total: part.total + length,
-                longest: part.longest.max(length),
-                finest: part.finest.max(length.recip()),
-            };
-        }
-        let corner = |pick: fn(Vec3, Vec3) -> Vec3| {
-            mesh.vertices.iter().copied().fold(mesh.vertices[0], pick)
-        };
+        let sizes = Sizes::of_parts(&mesh, job.parts.len());
+        let whole = Sizes::together(&sizes);
         let model = Self {
-            bounds: [corner(Vec3::min), corner(Vec3::max)],
-            mean_edge: edges.iter().map(|part| part.total).sum::<f64>() / mesh.edges.len() as f64,
+            bounds: whole.bounds,
+            mean_edge: whole.mean_edge(),
             reach: functions
                 .par_iter()
                 .map(|function| function.reach(&mesh))
                 .reduce(|| 0.0, f64::max),
-            edges,
+            sizes,
             functions,
             mesh,
         };
@@ -87,8 +60,8 @@ impl Model {
             || (equation == Equation::Cfie && self.mesh.closed_bodies == 0)
         {
             return Err(Error::Input(format!(
-                "{}: the {} holds only on closed surfaces, and part \"{}\" is open (it has a free edge or a \
-                 junction); use equation = \"efie\" or \"auto\"",
+                "{}: the {} holds only on closed surfaces, and part \"{}\" is open, or has a fin or a \
+                 bulkhead; use equation = \"efie\" or \"auto\"",
                 job.place("solver.equation"),
                 equation.name().to_uppercase(),
                 job.parts[self.mesh.part_of[open] as usize].name,
@@ -97,42 +70,9 @@ impl Model {
         Ok(())
     }
 
-    /// Warns of, or refuses, parts that are too coarse for the job's highest frequency.
+    /// Warns of, or refuses, parts whose size or edges do not suit the job's wavelengths.
     pub fn check_density(&self, job: &Job) -> Result<Vec<String>> {
-        let frequency = job.frequencies.iter().copied().fold(0.0, f64::max);
-        let wavelength = SPEED_OF_LIGHT / frequency;
-        let mut warnings = Vec::new();
-        for (part, edges) in
-            job.parts.iter().zip(&self.edges).filter(|(_, edges)| edges.count > 0.0)
-        {
-            let density = wavelength * edges.count / edges.total;
-            let finding = |which: &str, length: f64| {
-                format!(
-                    "{}: the {which} edge of part \"{}\" is {:.3} wavelengths at {} ({length:.4} m)",
-                    job.place(&format!("part.{}.edge", part.name)),
-                    part.name,
-                    length / wavelength,
-                    format_frequency(frequency),
-                )
-            };
-            let mean = finding("mean", edges.total / edges.count);
-            if density < TOO_COARSE && !job.solver.allow_coarse {
-                return Err(Error::Input(format!(
-                    "{mean}, far too coarse: about 0.1 is needed. Check the mesh's unit and the frequency, \
-                     refine the mesh, or set solver.allow_coarse = true"
-                )));
-            } else if density < COARSE {
-                warnings.push(format!("{mean}, too coarse for an accurate answer: aim for 0.1"));
-            } else if wavelength < TOO_COARSE * edges.longest {
-                warnings.push(format!(
-                    "{}, too coarse for the current there",
-                    finding("longest", edges.longest)
-                ));
-            }
-        }
-        // Copies of one part would all say the same.
-        warnings.truncate(5);
-        Ok(warnings)
+        sizes::check(job, &self.sizes)
     }
 
     /// Where the functions' edges have their midpoints, in radians.
@@ -144,11 +84,11 @@ impl Model {
     }
 
     pub fn shortest_edge(&self) -> f64 {
-        self.edges.iter().map(|part| part.finest).fold(0.0, f64::max).recip()
+        Sizes::together(&self.sizes).shortest
     }
 
     pub fn longest_edge(&self) -> f64 {
-        self.edges.iter().map(|part| part.longest).fold(0.0, f64::max)
+        Sizes::together(&self.sizes).longest
     }
 }
 

@@ -45,8 +45,8 @@ impl Share {
             let extract = |functions: &mut dyn Iterator<Item = usize>| {
                 let functions =
                     functions.map(|index| model.functions[blueprint.sorted.order[index] as usize]);
-                Rwg::basis(functions, &model.mesh, blueprint.wavenumber, |triangle| {
-                    choices.weights.alpha(&model.mesh, triangle)
+                Rwg::basis(functions, &model.mesh, blueprint.wavenumber, |edge| {
+                    choices.weights.alpha(&model.mesh, edge)
                 })
             };
             let share_of = |rank: usize| {

@@ -1,4 +1,4 @@
-//! Which equation each body gets.
+//! Which equation each function tests.
 
 use serde::{Deserialize, Serialize};
 
@@ -10,11 +10,11 @@ const FIRST_KIND: f64 = 0.7;
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Weights {
-    /// α on closed bodies.
+    /// α on closed surfaces.
     pub closed: f64,
     /// Whether thin closed bodies get the EFIE as open ones do. On them the MFIE is several % off.
     spares_thin: bool,
-    /// Whether any body gets the EFIE whatever `closed` is.
+    /// Whether any function gets the EFIE whatever `closed` is.
     has_sheets: bool,
 }
 
@@ -30,21 +30,26 @@ impl Weights {
 
     pub fn new(mesh: &Mesh, closed: f64, spares_thin: bool) -> Self {
         let weights = Self { closed, spares_thin, has_sheets: false };
-        let sheets =
-            (0..mesh.triangles.len()).filter(|&triangle| weights.is_sheet(mesh, triangle)).count();
-        Self {
-            closed: if sheets == mesh.triangles.len() { 1.0 } else { closed },
-            has_sheets: sheets > 0,
-            ..weights
-        }
+        let carries = |&edge: &usize| mesh.edges.sides(edge).len() > 1 && !mesh.is_diagonal(edge);
+        let any = |electric: bool| {
+            let mut edges = (0..mesh.edges.len()).filter(carries);
+            edges.any(|edge| weights.is_electric(mesh, edge) == electric)
+        };
+        Self { closed: if any(false) { closed } else { 1.0 }, has_sheets: any(true), ..weights }
     }
 
-    fn is_sheet(&self, mesh: &Mesh, triangle: usize) -> bool {
-        !mesh.closed[triangle] || (self.spares_thin && mesh.thin[triangle])
+    /// Across a junction the normal jumps, or one side is a sheet. Across any other edge the two
+    /// triangles are closed or not together.
+    fn is_electric(&self, mesh: &Mesh, edge: usize) -> bool {
+        let triangle = mesh.edges.sides(edge)[0].triangle as usize;
+        mesh.is_junction(edge)
+            || !mesh.closed[triangle]
+            || (self.spares_thin && mesh.thin[triangle])
     }
 
-    pub fn alpha(&self, mesh: &Mesh, triangle: usize) -> f64 {
-        if self.is_sheet(mesh, triangle) { 1.0 } else { self.closed }
+    /// Of the functions on an edge.
+    pub fn alpha(&self, mesh: &Mesh, edge: usize) -> f64 {
+        if self.is_electric(mesh, edge) { 1.0 } else { self.closed }
     }
 
     pub fn with_closed(self, closed: f64) -> Self {

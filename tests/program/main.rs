@@ -14,4 +14,5 @@ mod restart;
 mod sharing;
 mod slurm;
 mod sphere;
+mod surfaces;
 mod sweeps;

@@ -234,7 +234,7 @@ fn footprint(Case { job, .. }: &Case) -> usize {
     });
     let parts = job.parts.iter().map(|part| {
         let path = match &part.geometry {
-            super::Geometry::File { path } => path.as_os_str().len(),
+            super::Geometry::File { path, .. } => path.as_os_str().len(),
             super::Geometry::Shape { .. } => 0,
         };
         size_of_val(part) + part.name.len() + path

@@ -64,6 +64,12 @@ impl Source {
         self.offsets.contains_key(key)
     }
 
+    pub fn gives(&self, key: &str) -> bool {
+        let key = self.with_part_index(key);
+        let mut settings = self.overrides.iter().chain(self.swept.iter());
+        self.is_written(&key) || settings.any(|(set, _)| contains(set, &key))
+    }
+
     pub fn place(&self, key: &str) -> String {
         self.locate(&self.with_part_index(key)).0
     }

@@ -26,6 +26,9 @@ choice! {
     ShapeName {
         Sphere = "sphere",
         Cylinder = "cylinder",
+        Tube = "tube",
+        Cone = "cone",
+        Disc = "disc",
         Plate = "plate",
         Box = "box",
         Almond = "almond",
@@ -49,19 +52,18 @@ pub struct PartTable {
     mesh: Option<String>,
     /// The length unit of the mesh file; `"m"` by default.
     unit: Option<String>,
-    /// A built-in surface. Sphere, cylinder, plate and box are centred on the origin; the radar
-    /// targets lie along x.
+    /// A built-in surface. The radar targets lie along x; the others are centred on the origin.
     shape: Option<ShapeName>,
-    /// Of a `sphere` or `cylinder`.
+    /// Of a `sphere`, `cylinder`, `tube`, `cone` or `disc`, which lies in z = 0.
     radius: Option<Length>,
-    /// Of a `cylinder`, which is closed and lies along z.
+    /// Along z, of a closed `cylinder`, an open `tube`, or a closed `cone` with its tip towards +z.
     height: Option<Length>,
     /// `[x, y]` of a `plate`, which lies in z = 0, or `[x, y, z]` of a `box`.
     size: Option<Vec<Length>>,
     /// Of an `almond`; 9.936 in by default.
     length: Option<Length>,
-    /// A shape's mean edge length, after `scale`. The default, `auto`, is 0.1 lambda, and finer
-    /// where curvature needs it.
+    /// The mean edge length, after `scale`; a coarser mesh file is refined to it. The default,
+    /// `auto`, leaves a file as it is; for a shape it is 0.1 lambda, and finer where curvature needs it.
     edge: Option<Auto<Length>>,
     /// `[nx, ny]` cells of a `plate`, in place of `edge`.
     cells: Option<[usize; 2]>,
@@ -88,6 +90,10 @@ fn unrotated() -> [Angle; 3] {
 
 fn unmoved() -> [Length; 3] {
     [Length::Metres(0.0); 3]
+}
+
+fn edge_in_metres(edge: Length, context: &Context) -> Checked<f64> {
+    within(edge.metres(context.shortest_wavelength), limits::MAGNITUDE, " m").under("edge")
 }
 
 /// Checks the names given and makes up the rest, all distinct.
@@ -153,7 +159,7 @@ impl PartTable {
     fn resolve(&mut self, folder: &Path, context: &Context) -> Checked<Vec<Part>> {
         let scale = within(self.scale, limits::MAGNITUDE, "").under("scale")?;
         let (geometry, unit) = match (self.mesh.clone(), self.shape) {
-            (Some(file), None) => self.file(&file, folder)?,
+            (Some(file), None) => self.file(&file, folder, context)?,
             (None, Some(shape)) => (self.built_in(shape, context)?, 1.0),
             _ => return Err(Fault::new("a part takes either `mesh` or `shape`")),
         };
@@ -174,12 +180,8 @@ impl PartTable {
     }
 
     /// The geometry, and its unit in metres.
-    fn file(&mut self, file: &str, folder: &Path) -> Checked<(Geometry, f64)> {
-        if self.edge.is_some() {
-            let cause = "refining a mesh file is not supported in this version";
-            return Err(Fault::at("edge", cause));
-        }
-        self.refuse_other_keys("a mesh file", &["unit"])?;
+    fn file(&mut self, file: &str, folder: &Path, context: &Context) -> Checked<(Geometry, f64)> {
+        self.refuse_other_keys("a mesh file", &["unit", "edge"])?;
         if file.trim().is_empty() || file.len() > LONGEST_PATH {
             return Err(Fault::at("mesh", "expected the name of a file"));
         }
@@ -189,7 +191,8 @@ impl PartTable {
             Fault::at("unit", format!("expected one of {known}, found {unit:?}"))
         })?;
         let path = folder.join(file);
-        Ok((Geometry::File { path }, metres))
+        let edge = self.edge.and_then(|edge| edge.0).map(|edge| edge_in_metres(edge, context));
+        Ok((Geometry::File { path, unit: metres, edge: edge.transpose()? }, metres))
     }
 
     fn built_in(&mut self, name: ShapeName, context: &Context) -> Checked<Geometry> {
@@ -201,19 +204,19 @@ impl PartTable {
                 return Err(Fault::at("edge", "give `edge` or `cells`, not both"));
             }
         };
-        let edge = given.unwrap_or(DEFAULT_EDGE);
-        let metres = edge.metres(context.shortest_wavelength);
         Ok(Geometry::Shape {
             shape,
-            edge: within(metres, limits::MAGNITUDE, " m").under("edge")? / self.scale,
+            edge: edge_in_metres(given.unwrap_or(DEFAULT_EDGE), context)? / self.scale,
             edge_is_default: given.is_none(),
         })
     }
 
     fn shape(&mut self, name: ShapeName, context: &Context) -> Checked<Shape> {
         let keys: &[&str] = match name {
-            ShapeName::Sphere => &["radius", "edge"],
-            ShapeName::Cylinder => &["radius", "height", "edge"],
+            ShapeName::Sphere | ShapeName::Disc => &["radius", "edge"],
+            ShapeName::Cylinder | ShapeName::Tube | ShapeName::Cone => {
+                &["radius", "height", "edge"]
+            }
             ShapeName::Plate => &["size", "edge", "cells"],
             ShapeName::Box => &["size", "edge"],
             ShapeName::Almond => &["length", "edge"],
@@ -224,12 +227,13 @@ impl PartTable {
             Some(length) => context.size(length).under(key),
             None => Err(Fault::new(format!("shape `{name}` needs `{key}`"))),
         };
+        let (radius, height) = (required("radius", self.radius), required("height", self.height));
         Ok(match name {
-            ShapeName::Sphere => Shape::Sphere { radius: required("radius", self.radius)? },
-            ShapeName::Cylinder => Shape::Cylinder {
-                radius: required("radius", self.radius)?,
-                height: required("height", self.height)?,
-            },
+            ShapeName::Sphere => Shape::Sphere { radius: radius? },
+            ShapeName::Cylinder => Shape::Cylinder { radius: radius?, height: height? },
+            ShapeName::Tube => Shape::Tube { radius: radius?, height: height? },
+            ShapeName::Cone => Shape::Cone { radius: radius?, height: height? },
+            ShapeName::Disc => Shape::Disc { radius: radius? },
             ShapeName::Plate => {
                 for count in self.cells.into_iter().flatten() {
                     count_within(count, 1, limits::CELLS_PER_SIDE).under("cells")?;

@@ -10,7 +10,7 @@ pub const KEYS: &[(&str, &[&str])] = &[
     ("part", &["conductivity", "surface_impedance", "coating", "group", "fill", "metal"]),
     ("solver", &["wire_basis", "wire_testing"]),
 ];
-pub const SHAPES: &[&str] = &["disc", "cone", "tube", "board"];
+pub const SHAPES: &[&str] = &["board"];
 
 pub fn refuse_unsupported(tree: &Value) -> Checked<()> {
     for &(name, keys) in KEYS {

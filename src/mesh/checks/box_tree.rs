@@ -25,6 +25,10 @@ impl Bounds {
         Self { low: self.low - margin, high: self.high + margin }
     }
 
+    pub fn contains(&self, other: &Self) -> bool {
+        self.low.cmple(other.low).all() && other.high.cmple(self.high).all()
+    }
+
     fn meets(&self, other: &Self) -> bool {
         self.low.cmple(other.high).all() && other.low.cmple(self.high).all()
     }

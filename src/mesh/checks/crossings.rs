@@ -1,10 +1,12 @@
-//! Bodies that cut one another or lie inside one another.
+//! Bodies that cut themselves or one another, or lie inside one another.
 
 use super::Finding;
 use super::box_tree::{Bounds, BoxTree};
+use crate::job::Part;
 use crate::math::Vec3;
-use crate::mesh::Mesh;
 use crate::mesh::bodies::Bodies;
+use crate::mesh::{Mesh, is_file};
+use rayon::prelude::*;
 use std::collections::BTreeMap;
 
 /// Surfaces this close, as a fraction of a triangle's size, touch.
@@ -12,60 +14,98 @@ const TOUCH: f64 = 1e-6;
 
 pub struct Crossings {
     /// One for each pair of bodies.
-    pub cuts: Vec<Finding>,
+    pub(super) cuts: Vec<Finding>,
+    /// One for each triangle that meets a later one of its own body.
+    pub(super) self_cuts: Vec<Finding>,
     /// One for each enclosed body.
-    pub nested: Vec<Finding>,
+    pub(super) nested: Vec<Finding>,
+    /// For each body, how many closed bodies it lies inside.
+    pub depth: Vec<usize>,
 }
 
-pub fn find(mesh: &Mesh, bodies: &Bodies) -> Crossings {
-    let crowded = crowded_bodies(mesh, bodies);
-    let body = |t: usize| bodies.index[t] as usize;
-    let suspects = || (0..mesh.triangles.len()).filter(|&t| crowded[body(t)]);
-    let tree = BoxTree::new(suspects().map(|t| (t, triangle_bounds(mesh, t))));
+impl Crossings {
+    pub fn find(mesh: &Mesh, bodies: &Bodies, parts: &[Part]) -> Self {
+        let bounds = body_bounds(mesh, bodies);
+        let crowded = crowded_bodies(&bounds);
+        let body = |t: usize| bodies.index[t] as usize;
+        let suspects = || (0..mesh.triangles.len()).filter(|&t| crowded[body(t)]);
+        let tree = BoxTree::new(suspects().map(|t| (t, triangle_bounds(mesh, t))));
 
-    // Each pair is met from its other body too, so the largest need not search.
-    let largest = (0..crowded.len()).max_by_key(|&b| bodies.all[b].triangle_count);
-    let mut cuts = BTreeMap::new();
-    for t in suspects().filter(|&t| Some(body(t)) != largest) {
-        tree.search(triangle_bounds(mesh, t), |other| {
-            let pair = unordered(body(t), body(other));
-            if pair.0 != pair.1
-                && !cuts.contains_key(&pair)
-                && let Some(place) = contact(mesh, t, other)
-            {
-                let triangles = [t.min(other), t.max(other)];
-                cuts.insert(pair, Finding { place, triangles });
-            }
-        });
-    }
-
-    let beyond = (mesh.vertices.iter()).fold(0.0, |x: f64, v| x.max(2.0 * v.x.abs()));
-    let mut nested = Vec::new();
-    for inner in (0..crowded.len()).filter(|&b| crowded[b]) {
-        let seed = bodies.all[inner].first_triangle;
-        let [a, b, c] = mesh.corners(seed);
-        // Uneven weights keep the ray off the edges of a regular grid.
-        let place = a + 0.293_871_3 * (b - a) + 0.371_946_7 * (c - a);
-        let ray = [place, place.with_x(beyond)];
-        let mut hits = Vec::new();
-        tree.search(Bounds::around(&ray), |t| {
-            if mesh.closed[t]
-                && body(t) != inner
-                && !cuts.contains_key(&unordered(inner, body(t)))
-                && pierce(ray, mesh.corners(t), 0.0).is_some()
-            {
-                hits.push(body(t));
-            }
-        });
-        hits.sort_unstable();
-        // A ray from inside a closed body crosses it an odd number of times.
-        if let Some(outer) = hits.chunk_by(|a, b| a == b).find(|run| run.len() % 2 == 1) {
-            let triangles = [seed, bodies.all[outer[0]].first_triangle];
-            nested.push(Finding { place, triangles });
+        // Each pair is met from its other body too, so the largest need not search.
+        let largest = (0..crowded.len()).max_by_key(|&b| bodies.all[b].triangle_count);
+        let mut cuts = BTreeMap::new();
+        for t in suspects().filter(|&t| Some(body(t)) != largest) {
+            tree.search(triangle_bounds(mesh, t), |other| {
+                let pair = unordered(body(t), body(other));
+                if pair.0 != pair.1
+                    && !cuts.contains_key(&pair)
+                    && let Some(place) = contact(mesh, t, other)
+                {
+                    let triangles = [t.min(other), t.max(other)];
+                    cuts.insert(pair, Finding { place, triangles });
+                }
+            });
         }
+
+        let beyond = (mesh.vertices.iter()).fold(0.0, |x: f64, v| x.max(2.0 * v.x.abs()));
+        let (mut nested, mut depth) = (Vec::new(), vec![0; crowded.len()]);
+        for inner in (0..crowded.len()).filter(|&b| crowded[b]) {
+            let seed = bodies.all[inner].first_triangle;
+            let [a, b, c] = mesh.corners(seed);
+            // Uneven weights keep the ray off the edges of a regular grid.
+            let place = a + 0.293_871_3 * (b - a) + 0.371_946_7 * (c - a);
+            let ray = [place, place.with_x(beyond)];
+            let mut hits = Vec::new();
+            tree.search(Bounds::around(&ray), |t| {
+                if mesh.closed[t]
+                    && body(t) != inner
+                    && bounds[body(t)].contains(&bounds[inner])
+                    && !cuts.contains_key(&unordered(inner, body(t)))
+                    && pierce(ray, mesh.corners(t), 0.0).is_some()
+                {
+                    hits.push(body(t));
+                }
+            });
+            hits.sort_unstable();
+            // A ray from inside a closed body crosses it an odd number of times.
+            let around = || hits.chunk_by(|a, b| a == b).filter(|run| run.len() % 2 == 1);
+            depth[inner] = around().count();
+            if let Some(outer) = around().next() {
+                let triangles = [seed, bodies.all[outer[0]].first_triangle];
+                nested.push(Finding { place, triangles });
+            }
+        }
+        let cuts = cuts.into_values().collect();
+        Self { cuts, self_cuts: self_cuts(mesh, bodies, parts), nested, depth }
     }
-    let cuts = cuts.into_values().collect();
-    Crossings { cuts, nested }
+}
+
+/// Triangles of one body that meet though they share no vertex.
+fn self_cuts(mesh: &Mesh, bodies: &Bodies, parts: &[Part]) -> Vec<Finding> {
+    // A body that is one built-in shape is sound.
+    let mut is_suspect = vec![false; bodies.all.len()];
+    for (t, &part) in mesh.part_of.iter().enumerate() {
+        is_suspect[bodies.index[t] as usize] |=
+            is_file(&parts[part as usize]) || part != mesh.part_of[bodies.of(t).first_triangle];
+    }
+    let suspects: Vec<usize> =
+        (0..mesh.triangles.len()).filter(|&t| is_suspect[bodies.index[t] as usize]).collect();
+    let tree = BoxTree::new(suspects.iter().map(|&t| (t, triangle_bounds(mesh, t))));
+    let cut = |&t: &usize| {
+        let mut found = None;
+        tree.search(triangle_bounds(mesh, t), |other| {
+            if other > t
+                && found.is_none()
+                && bodies.index[other] == bodies.index[t]
+                && !mesh.triangles[t].iter().any(|v| mesh.triangles[other].contains(v))
+            {
+                found =
+                    contact(mesh, t, other).map(|place| Finding { place, triangles: [t, other] });
+            }
+        });
+        found
+    };
+    suspects.par_iter().filter_map(cut).collect()
 }
 
 fn unordered(a: usize, b: usize) -> (usize, usize) {
@@ -77,12 +117,16 @@ fn triangle_bounds(mesh: &Mesh, triangle: usize) -> Bounds {
     bounds.padded(TOUCH * (bounds.high - bounds.low).max_element())
 }
 
-/// For each body, whether its bounding box meets another's.
-fn crowded_bodies(mesh: &Mesh, bodies: &Bodies) -> Vec<bool> {
+fn body_bounds(mesh: &Mesh, bodies: &Bodies) -> Vec<Bounds> {
     let mut bounds = vec![Bounds::EMPTY; bodies.all.len()];
     for (t, &body) in bodies.index.iter().enumerate() {
         bounds[body as usize] = bounds[body as usize].union(triangle_bounds(mesh, t));
     }
+    bounds
+}
+
+/// For each body, whether its bounding box meets another's.
+fn crowded_bodies(bounds: &[Bounds]) -> Vec<bool> {
     let tree = BoxTree::new(bounds.iter().copied().enumerate());
     let has_company = |&own: &Bounds| {
         let mut count = 0;

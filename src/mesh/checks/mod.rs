@@ -5,8 +5,13 @@ mod crossings;
 mod seams;
 
 use super::bodies::Bodies;
-use super::{Mesh, soup};
+use super::{Mesh, is_file, soup};
+use crate::job::Part;
 use crate::math::Vec3;
+pub use crossings::Crossings;
+
+/// A triangle lower than this fraction of its longest side is a sliver.
+const SLIVER: f64 = 0.01;
 
 /// One place where a check fails.
 struct Finding {
@@ -15,26 +20,28 @@ struct Finding {
     triangles: [usize; 2],
 }
 
-impl Mesh {
-    fn corners(&self, triangle: usize) -> [Vec3; 3] {
-        soup::corners(&self.vertices, self.triangles[triangle])
-    }
-}
-
 /// One line for each kind of defect, however often it occurs.
-pub fn warnings(mesh: &Mesh, bodies: &Bodies, part_names: &[&str]) -> Vec<String> {
-    let crossings::Crossings { cuts, nested } = crossings::find(mesh, bodies);
+pub fn warnings(mesh: &Mesh, bodies: &Bodies, crossings: Crossings, parts: &[Part]) -> Vec<String> {
+    let Crossings { cuts, self_cuts, nested, .. } = crossings;
     let free_edges = seams::free_edges(mesh);
     let cracks = seams::cracks(mesh, &free_edges);
-    // A crack would be reported again as a hole.
-    let holes =
-        if cracks.is_empty() { seams::small_holes(bodies, &free_edges) } else { Vec::new() };
+    // A crack would be reported again as a hole, and as a body that touches itself.
+    let (holes, self_cuts) = if cracks.is_empty() {
+        (seams::small_holes(mesh, &free_edges), self_cuts)
+    } else {
+        (Vec::new(), Vec::new())
+    };
     [
         (
             cuts,
             "two bodies cut or touch each other without sharing edges",
             "They are solved as separate conductors, and the answer may be wrong; unite them \
              in the mesher or move them apart",
+        ),
+        (
+            self_cuts,
+            "a body passes through or touches itself without sharing edges",
+            "No current crosses there, and the answer may be wrong; unite its surfaces in the mesher",
         ),
         (
             nested,
@@ -61,15 +68,20 @@ pub fn warnings(mesh: &Mesh, bodies: &Bodies, part_names: &[&str]) -> Vec<String
             "an isolated triangle shares no edge with another",
             "It carries no current and scatters nothing",
         ),
+        (
+            slivers(mesh, parts),
+            "a sliver: a triangle is over 100 times as long as it is wide",
+            "Slivers slow the solve and cost accuracy; remesh, or set the part's edge to refine it",
+        ),
     ]
     .iter()
     .filter_map(|(findings, defect, consequence)| {
         let first = findings.first()?;
-        let [a, b] = first.triangles.map(|t| mesh.part_of[t] as usize);
+        let [a, b] = first.triangles.map(|t| &parts[mesh.part_of[t] as usize].name);
         let parts = if a == b {
-            format!("part \"{}\"", part_names[a])
+            format!("part \"{a}\"")
         } else {
-            format!("parts \"{}\" and \"{}\"", part_names[a], part_names[b])
+            format!("parts \"{a}\" and \"{b}\"")
         };
         let more = match findings.len() - 1 {
             0 => String::new(),
@@ -79,6 +91,15 @@ pub fn warnings(mesh: &Mesh, bodies: &Bodies, part_names: &[&str]) -> Vec<String
         Some(format!("{parts}: {defect}, near {place}{more}. {consequence}"))
     })
     .collect()
+}
+
+/// Those of a built-in shape are what its sizes ask for.
+fn slivers(mesh: &Mesh, parts: &[Part]) -> Vec<Finding> {
+    (0..mesh.triangles.len())
+        .filter(|&t| is_file(&parts[mesh.part_of[t] as usize]))
+        .filter(|&t| soup::flatness(mesh.corners(t)) < SLIVER)
+        .map(|t| Finding { place: soup::centroid(mesh.corners(t)), triangles: [t; 2] })
+        .collect()
 }
 
 fn isolated(mesh: &Mesh, bodies: &Bodies) -> Vec<Finding> {

@@ -3,8 +3,8 @@
 use super::Finding;
 use super::box_tree::{Bounds, BoxTree};
 use crate::math::Vec3;
-use crate::mesh::bodies::Bodies;
-use crate::mesh::{Mesh, Side};
+use crate::mesh::sets::Sets;
+use crate::mesh::{Mesh, Side, soup};
 
 /// A gap between free edges below this fraction of their length is a crack, not a slot.
 const CRACK_WIDTH: f64 = 0.05;
@@ -18,6 +18,7 @@ const FOLD_ANGLE: f64 = 1e-4;
 /// An edge as one of its triangles sees it.
 pub struct Rim {
     triangle: usize,
+    vertices: [u32; 2],
     ends: [Vec3; 2],
     /// From the edge, square to it, to the triangle's opposite corner.
     altitude: Vec3,
@@ -25,10 +26,13 @@ pub struct Rim {
 
 impl Rim {
     fn new(mesh: &Mesh, side: Side) -> Self {
-        let triangle = side.triangle as usize;
-        let corners = mesh.corners(triangle);
-        let [apex, a, b] = [0, 1, 2].map(|step| corners[(side.corner as usize + step) % 3]);
-        Self { triangle, ends: [a, b], altitude: (apex - a).reject_from(b - a) }
+        let vertices = side.ends(&mesh.triangles);
+        Self {
+            triangle: side.triangle as usize,
+            vertices,
+            ends: vertices.map(|v| mesh.vertices[v as usize]),
+            altitude: side.altitude(&mesh.vertices, &mesh.triangles),
+        }
     }
 
     fn middle(&self) -> Vec3 {
@@ -43,8 +47,12 @@ impl Rim {
         Finding { place: self.middle(), triangles: [self.triangle, other_triangle] }
     }
 
-    fn contact_distance(&self) -> f64 {
-        CONTACT * self.length().min(self.altitude.length())
+    /// Whether the edge lies on a triangle, or stops just short of it as a loose fin's root does.
+    fn abuts(&self, corners: [Vec3; 3]) -> bool {
+        let gap = nearest_on_triangle(self.middle(), corners) - self.middle();
+        let size = self.length().min(self.altitude.length());
+        let is_ahead = gap.dot(self.altitude.normalize()) < -0.5 * gap.length();
+        gap.length() < size * if is_ahead { CRACK_WIDTH } else { CONTACT }
     }
 
     /// Whether the two edges face each other across a narrow gap. The two sides of a thin strip
@@ -67,7 +75,7 @@ pub fn free_edges(mesh: &Mesh) -> Vec<Rim> {
         .collect()
 }
 
-/// Free edges that face another free edge, or lie on another triangle.
+/// Free edges that face another free edge, or abut another triangle.
 pub fn cracks(mesh: &Mesh, free_edges: &[Rim]) -> Vec<Finding> {
     if free_edges.is_empty() {
         return Vec::new();
@@ -87,7 +95,7 @@ pub fn cracks(mesh: &Mesh, free_edges: &[Rim]) -> Vec<Finding> {
         let corners = mesh.corners(t);
         tree.search(Bounds::around(&corners), |e| {
             let rim = &free_edges[e];
-            if rim.triangle != t && distance(rim.middle(), corners) < rim.contact_distance() {
+            if rim.triangle != t && rim.abuts(corners) {
                 opposite[e].get_or_insert(t);
             }
         });
@@ -95,20 +103,42 @@ pub fn cracks(mesh: &Mesh, free_edges: &[Rim]) -> Vec<Finding> {
     (free_edges.iter().zip(opposite)).filter_map(|(rim, other)| Some(rim.finding(other?))).collect()
 }
 
-/// Bodies that lack a single triangle, or whose free edges are short beside their area.
-pub fn small_holes(bodies: &Bodies, free_edges: &[Rim]) -> Vec<Finding> {
-    let body_index = |rim: &Rim| bodies.index[rim.triangle];
+/// Surfaces that lack a single triangle, or whose free edges are short beside their area. Each is
+/// taken up to its junctions, so that a fin's rim does not hide a hole in its hull.
+pub fn small_holes(mesh: &Mesh, free_edges: &[Rim]) -> Vec<Finding> {
+    if free_edges.is_empty() {
+        return Vec::new();
+    }
+    let mut patches = Sets::new(mesh.triangles.len());
+    for edge in 0..mesh.edges.len() {
+        if let [a, b] = mesh.edges.sides(edge) {
+            patches.unite(a.triangle, b.triangle);
+        }
+    }
+    let (patch_of, count) = patches.into_numbered();
+    let mut sizes = vec![(0, 0.0); count];
+    for (t, &patch) in patch_of.iter().enumerate() {
+        sizes[patch as usize].0 += 1;
+        sizes[patch as usize].1 += soup::area(mesh.corners(t));
+    }
+    let patch = |rim: &Rim| patch_of[rim.triangle] as usize;
     let mut rims: Vec<&Rim> = free_edges.iter().collect();
-    rims.sort_by_key(|rim| body_index(rim));
-    rims.chunk_by(|a, b| body_index(a) == body_index(b))
+    rims.sort_by_key(|rim| patch(rim));
+    rims.chunk_by(|a, b| patch(a) == patch(b))
         .filter(|rims| {
-            let body = bodies.of(rims[0].triangle);
+            let (triangles, area) = sizes[patch(rims[0])];
             let perimeter: f64 = rims.iter().map(|rim| rim.length()).sum();
-            let lacks_one_triangle = rims.len() == 3 && body.triangle_count > 6;
-            lacks_one_triangle || perimeter * perimeter < SMALL_HOLE * body.area
+            let lacks_one_triangle = rims.len() == 3 && triangles > 6 && form_loops(rims);
+            lacks_one_triangle || perimeter * perimeter < SMALL_HOLE * area
         })
         .map(|rims| rims[0].finding(rims[0].triangle))
         .collect()
+}
+
+fn form_loops(rims: &[&Rim]) -> bool {
+    let mut ends: Vec<u32> = rims.iter().flat_map(|rim| rim.vertices).collect();
+    ends.sort_unstable();
+    ends.chunks(2).all(|pair| pair[0] == pair[1])
 }
 
 /// Edges that two triangles leave in the same direction.
@@ -141,12 +171,12 @@ fn nearest_on_segment(point: Vec3, [a, b]: [Vec3; 2]) -> Vec3 {
     a.lerp(b, fraction.clamp(0.0, 1.0))
 }
 
-fn distance(point: Vec3, [a, b, c]: [Vec3; 3]) -> f64 {
+fn nearest_on_triangle(point: Vec3, [a, b, c]: [Vec3; 3]) -> Vec3 {
     let normal = (b - a).cross(c - a).normalize();
     let sides = [[a, b], [b, c], [c, a]];
     if (sides.iter()).all(|&[p, q]| (q - p).cross(point - p).dot(normal) >= 0.0) {
-        return (point - a).dot(normal).abs();
+        return point - (point - a).project_onto_normalized(normal);
     }
-    let to_sides = sides.map(|side| nearest_on_segment(point, side).distance(point));
-    to_sides.into_iter().fold(f64::INFINITY, f64::min)
+    let nearer = |p: Vec3, q: Vec3| if q.distance(point) < p.distance(point) { q } else { p };
+    sides.into_iter().map(|side| nearest_on_segment(point, side)).fold(a, nearer)
 }

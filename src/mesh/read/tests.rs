@@ -4,7 +4,7 @@ use crate::mesh::tests::{from_soup, seeded, volume};
 use proptest::prelude::*;
 
 const CORNERS: [[f64; 3]; 4] = [[0., 0., 0.], [1., 0., 0.], [0., 1., 0.], [0., 0., 1.]];
-const FACES: [[usize; 3]; 4] = [[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 3]];
+const FACES: [[usize; 3]; 4] = [[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]];
 
 fn text_stl() -> String {
     let facets = FACES.map(|face| {

@@ -2,9 +2,9 @@
 //!
 //! Generators work patch by patch and wind triangles either way: welding and orienting follow.
 
-mod cylinder;
 mod grid;
 mod loft;
+mod revolved;
 mod rows;
 mod sphere;
 mod targets;
@@ -47,7 +47,19 @@ pub fn generate(shape: &Shape, edge: f64, edge_is_default: bool, room: usize) ->
         }
         Shape::Cylinder { radius, height } => {
             positive(&[radius, height])?;
-            cylinder::cylinder(radius, height, density)
+            revolved::cylinder(radius, height, density)
+        }
+        Shape::Tube { radius, height } => {
+            positive(&[radius, height])?;
+            revolved::tube(radius, height, density)
+        }
+        Shape::Cone { radius, height } => {
+            positive(&[radius, height])?;
+            revolved::cone(radius, height, density)
+        }
+        Shape::Disc { radius } => {
+            positive(&[radius])?;
+            revolved::disc(radius, density)
         }
         Shape::Plate { size, cells } => {
             positive(&size)?;

@@ -13,7 +13,7 @@ fn mesh(shape: Shape, edge: f64, edge_is_default: bool) -> Mesh {
 }
 
 /// Every shape, each about a quarter of a metre long.
-fn shapes() -> [Shape; 8] {
+fn shapes() -> [Shape; 11] {
     let (radius, height, length) = (0.1, 0.25, ALMOND_LENGTH);
     let (size, cells) = ([0.25, 0.15], None);
     [
@@ -25,19 +25,26 @@ fn shapes() -> [Shape; 8] {
         Shape::Ogive,
         Shape::DoubleOgive,
         Shape::ConeSphere,
+        Shape::Tube { radius, height },
+        Shape::Cone { radius, height },
+        Shape::Disc { radius },
     ]
 }
 
 #[track_caller]
 fn assert_sound(shape: &Shape, mesh: &Mesh) {
-    let open = usize::from(matches!(shape, Shape::Plate { .. }));
+    let open =
+        usize::from(matches!(shape, Shape::Plate { .. } | Shape::Disc { .. } | Shape::Tube { .. }));
     assert_eq!((mesh.closed_bodies, mesh.open_bodies), (1 - open, open), "{shape:?}");
     assert!(mesh.warnings.is_empty(), "{shape:?}: {:?}", mesh.warnings);
     let euler = mesh.vertices.len() + mesh.triangles.len() - mesh.edges.len();
-    assert_eq!(euler, 2 - open, "{shape:?}");
+    let is_tube = matches!(shape, Shape::Tube { .. });
+    assert_eq!(euler, 2 - open - usize::from(is_tube), "{shape:?}");
     // The shapes are convex and hold the origin, so no triangle may face it. Staggered rings
     // pleat a cylinder's wall slightly, which breaks that rule far from the origin.
-    if matches!(*shape, Shape::Cylinder { radius, height } if height > 4.0 * radius) {
+    if is_tube
+        || matches!(*shape, Shape::Cylinder { radius, height } | Shape::Cone { radius, height } if height > 4.0 * radius)
+    {
         return;
     }
     for &triangle in &mesh.triangles {
@@ -48,7 +55,8 @@ fn assert_sound(shape: &Shape, mesh: &Mesh) {
 
 #[test]
 fn shapes_have_the_edge_asked_for_and_good_triangles() {
-    for shape in shapes() {
+    // The disc is graded towards its rim.
+    for shape in shapes().into_iter().filter(|shape| !matches!(shape, Shape::Disc { .. })) {
         for edge in [0.0086, 0.003] {
             let mesh = mesh(shape, edge, false);
             assert_sound(&shape, &mesh);
@@ -91,13 +99,27 @@ fn only_a_default_edge_is_refined_on_a_small_body() {
         assert_sound(&shape, &default);
         assert_sound(&shape, &explicit);
         assert!((250..6000).contains(&default.triangles.len()), "{shape:?}");
-        assert!(explicit.triangles.len() <= 24, "{shape:?}");
+        assert!(explicit.triangles.len() <= 30, "{shape:?}");
     }
     let (radius, height) = (0.1, 0.3);
     let sphere = volume(&mesh(Shape::Sphere { radius }, 10.0, true));
     let cylinder = volume(&mesh(Shape::Cylinder { radius, height }, 10.0, true));
     assert!(sphere > 0.988 * 4.0 / 3.0 * PI * radius.powi(3));
     assert!(cylinder > 0.988 * PI * radius * radius * height);
+}
+
+#[test]
+fn the_cone_tube_and_disc_have_their_areas() {
+    let (radius, height) = (0.3, 0.4);
+    for (shape, expected) in [
+        (Shape::Cone { radius, height }, PI * radius * (radius + 0.5)),
+        (Shape::Tube { radius, height }, 2.0 * PI * radius * height),
+        (Shape::Disc { radius }, PI * radius * radius),
+    ] {
+        let mesh = mesh(shape, 0.02, false);
+        let area: f64 = (0..mesh.triangles.len()).map(|t| soup::area(mesh.corners(t))).sum();
+        assert!((area / expected - 1.0).abs() < 2e-3, "{shape:?}: {area}");
+    }
 }
 
 #[test]
@@ -164,7 +186,7 @@ proptest! {
 
     #[test]
     fn any_shape_is_sound_or_refused(
-        kind in 0..8usize,
+        kind in 0..11usize,
         size @ [a, b, _] in prop::array::uniform3(any_length()),
         edge in any_length(),
         edge_is_default: bool,
@@ -175,6 +197,9 @@ proptest! {
             2 => Shape::Plate { size: [a, b], cells: None },
             3 => Shape::Box { size },
             4 => Shape::Almond { length: a },
+            8 => Shape::Tube { radius: a, height: b },
+            9 => Shape::Cone { radius: a, height: b },
+            10 => Shape::Disc { radius: a },
             _ => shapes()[kind],
         };
         let result = build(&[part(shape, edge, edge_is_default)], 10_000);

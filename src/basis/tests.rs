@@ -1,0 +1,46 @@
+use super::*;
+use crate::mesh::tests::{from_soup, quadrilateral_grid};
+
+/// An uneven, warped grid of 3 × 3 quadrilaterals.
+#[test]
+fn a_rooftop_has_even_charge_and_current_across_its_own_edge_alone() {
+    let place = |x: f64, y: f64| Vec3::new(x + 0.1 * x * y, y + 0.05 * x * x, 0.08 * x * y);
+    let mesh = from_soup(quadrilateral_grid(3, place)).unwrap();
+    let functions = Rwg::all(&mesh);
+    assert_eq!(functions.len(), 12);
+    let basis = Rwg::basis(functions.iter().copied(), &mesh, 1.0, |_| 1.0);
+    for (index, function) in functions.iter().enumerate() {
+        let centre = function.midpoint(&mesh);
+        assert!(basis.centre(index).abs_diff_eq(centre, 1e-14));
+        let value = |triangle: usize, point: Vec3| -> Vec3 {
+            let pieces = basis.pieces(index).iter();
+            let pieces = pieces.map(|piece| (piece, basis.triangles[piece.triangle as usize]));
+            (pieces.filter(|(_, on)| on.id == triangle as u64))
+                .map(|(piece, on)| {
+                    (point - on.corners[piece.corner as usize]) * piece.scale / on.area()
+                })
+                .sum()
+        };
+        let mut charge = vec![0.0; mesh.triangles.len()];
+        for edge in 0..mesh.edges.len() {
+            let [a, b] = mesh.edges.vertices(edge).map(|v| mesh.vertices[v as usize]);
+            let mut net = 0.0;
+            for side in mesh.edges.sides(edge) {
+                let triangle = side.triangle as usize;
+                let corners = mesh.corners(triangle);
+                let outward = (a - corners[side.corner as usize]).reject_from(b - a);
+                let current = value(triangle, a.lerp(b, 0.3)).dot(outward.normalize());
+                let expected = f64::from(a.midpoint(b).abs_diff_eq(centre, 1e-12));
+                assert!(mesh.is_diagonal(edge) || (current.abs() - expected).abs() < 1e-12);
+                net += current;
+                charge[triangle] += 2.0 * current / outward.length();
+            }
+            assert!(net.abs() < 1e-12);
+        }
+        for (triangle, &mate) in mesh.mate.iter().enumerate() {
+            assert!((charge[triangle] - charge[mate as usize]).abs() < 1e-12);
+            let is_reached = |c: &Vec3| c.distance(centre) <= function.reach(&mesh) + 1e-12;
+            assert!(charge[triangle] == 0.0 || mesh.corners(triangle).iter().all(is_reached));
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! Finds the triangles that part the outside of a body from a sealed inside.
+//!
+//! Each triangle has two faces. Round an edge, the faces that look at each other border the same
+//! space; round a free edge, those are the two of one triangle. Joined so, the faces form one
+//! shell for the outside of a body and one for each chamber in it, whatever fins and bulkheads it has.
+
+use super::bodies::{Bodies, encloses};
+use super::edges::{Edges, Side};
+use super::sets::Sets;
+use super::soup;
+use crate::math::Vec3;
+
+/// A thickness, over the root of a triangle's mean area: about a third of an edge.
+const THIN: f64 = 0.45;
+
+/// What is known of a triangle of a hull.
+#[derive(Clone, Copy)]
+pub struct Plating {
+    pub faces_inward: bool,
+    /// The chamber behind it is much thinner than its triangles are wide.
+    pub thin: bool,
+}
+
+/// Sheets that have the same shell on both faces count for nothing here.
+#[derive(Clone, Copy, Default)]
+struct Shell {
+    /// Positive round the outside of a body, negative in a chamber.
+    volume: f64,
+    area: f64,
+    faces: f64,
+}
+
+impl Shell {
+    fn is_chamber(&self) -> bool {
+        encloses(-self.volume, self.area)
+    }
+
+    fn is_thin(&self) -> bool {
+        -2.0 * self.volume / self.area < THIN * (self.area / self.faces).sqrt()
+    }
+}
+
+/// For each triangle, `None` unless it belongs to a hull.
+pub fn find(
+    vertices: &[Vec3],
+    triangles: &[[u32; 3]],
+    edges: &Edges,
+    bodies: &Bodies,
+) -> Vec<Option<Plating>> {
+    let (shell_of, count) = join_faces(vertices, triangles, edges).into_numbered();
+    let front_and_back = |t: usize| [0, 1].map(|face| shell_of[2 * t + face] as usize);
+    let mut shells = vec![Shell::default(); count];
+    for (t, &triangle) in triangles.iter().enumerate() {
+        let [front, back] = front_and_back(t);
+        if front != back {
+            let apex = vertices[triangles[bodies.of(t).first_triangle][0] as usize];
+            let corners = soup::corners(vertices, triangle);
+            let (volume, area) = (soup::volume_from(apex, corners), soup::area(corners));
+            for (shell, volume) in [(front, volume), (back, -volume)] {
+                shells[shell].volume += volume;
+                shells[shell].area += area;
+                shells[shell].faces += 1.0;
+            }
+        }
+    }
+
+    let mut outside: Vec<usize> =
+        bodies.all.iter().map(|body| front_and_back(body.first_triangle)[0]).collect();
+    for (face, &shell) in shell_of.iter().enumerate() {
+        let largest = &mut outside[bodies.index[face / 2] as usize];
+        if shells[shell as usize].volume > shells[*largest].volume {
+            *largest = shell as usize;
+        }
+    }
+
+    let plating = |t: usize| {
+        let ([front, back], outside) = (front_and_back(t), outside[bodies.index[t] as usize]);
+        let faces_inward = back == outside;
+        let inside = &shells[if faces_inward { front } else { back }];
+        (faces_inward != (front == outside) && inside.is_chamber())
+            .then(|| Plating { faces_inward, thin: inside.is_thin() })
+    };
+    (0..triangles.len()).map(plating).collect()
+}
+
+/// Face 2t is the one that the normal of triangle t leaves, and 2t + 1 its back.
+fn join_faces(vertices: &[Vec3], triangles: &[[u32; 3]], edges: &Edges) -> Sets {
+    let mut faces = Sets::new(2 * triangles.len());
+    let mut fan: Vec<Side> = Vec::new();
+    for edge in 0..edges.len() {
+        let ends = edges.vertices(edge);
+        fan.clear();
+        fan.extend(edges.sides(edge));
+        if fan.len() > 2 {
+            let axis = (vertices[ends[1] as usize] - vertices[ends[0] as usize]).normalize();
+            let x = fan[0].altitude(vertices, triangles);
+            let y = axis.cross(x);
+            let angle = |side: &Side| {
+                let altitude = side.altitude(vertices, triangles);
+                altitude.dot(y).atan2(altitude.dot(x))
+            };
+            fan.sort_by(|a, b| angle(a).total_cmp(&angle(b)));
+        }
+        // The normal of a triangle that runs along the axis points the way that the angle grows.
+        let leading = |side: &Side| 2 * side.triangle + u32::from(side.ends(triangles) != ends);
+        for (side, next) in fan.iter().zip(fan.iter().cycle().skip(1)) {
+            faces.unite(leading(side), leading(next) ^ 1);
+        }
+    }
+    faces
+}

@@ -1,0 +1,29 @@
+//! Decides which quadrilaterals stay whole.
+
+use super::edges::Edges;
+use crate::math::Vec3;
+
+/// Halves whose planes are further apart than this, in degrees, are two triangles.
+const MOST_WARP: f64 = 30.0;
+
+/// For each triangle, its `proposed` mate if their diagonal is an ordinary edge and they are nearly
+/// in one plane; otherwise itself.
+pub fn pair(
+    proposed: &[u32],
+    vertices: &[Vec3],
+    triangles: &[[u32; 3]],
+    edges: &Edges,
+) -> Vec<u32> {
+    let mut mate: Vec<u32> = (0..triangles.len() as u32).collect();
+    for edge in 0..edges.len() {
+        if let &[a, b] = edges.sides(edge)
+            && proposed[a.triangle as usize] == b.triangle
+        {
+            let [one, other] = [a, b].map(|side| side.altitude(vertices, triangles).normalize());
+            if -one.dot(other) > MOST_WARP.to_radians().cos() {
+                mate.swap(a.triangle as usize, b.triangle as usize);
+            }
+        }
+    }
+    mate
+}

@@ -1,0 +1,136 @@
+//! Bodies of revolution about z: staggered rings up a wall, concentric rings on a cap.
+
+use super::Density;
+use super::rows::{ROW_SPACING, Row, stitch};
+use crate::error::Result;
+use crate::math::Vec3;
+use crate::mesh::soup::{self, Soup};
+use std::f64::consts::TAU;
+
+const LEAST_AROUND: f64 = 6.0;
+/// A polygon of this many sides has all but 1 % of its circle's area.
+const DEFAULT_LEAST_AROUND: f64 = 26.0;
+/// A small disc's RCS goes as the cube of its area, of which this many sides lose 0.2 %.
+const DEFAULT_LEAST_AROUND_DISC: f64 = 56.0;
+/// Further rings within a disc's outermost band, by their distance from the rim as a share of the
+/// band. They follow the current's singularity.
+const RIM_RINGS: [f64; 2] = [0.45, 0.14];
+/// A slender rod refined for its curvature keeps triangles up to this much longer than wide,
+/// once it has `SLENDER_BANDS` of them along its length.
+const SLENDER_STRETCH: f64 = 6.0;
+const SLENDER_BANDS: f64 = 24.0;
+
+struct Ring {
+    radius: f64,
+    z: f64,
+    /// None on the axis.
+    segments: f64,
+    /// Turned by half a segment.
+    is_staggered: bool,
+}
+
+/// How finely a wall and its caps are divided.
+struct Counts {
+    around: f64,
+    bands: u32,
+    cap_rings: u32,
+}
+
+impl Counts {
+    /// For a wall of this length along its slope. `fullness` is its mean radius over `radius`.
+    fn new(radius: f64, length: f64, fullness: f64, caps: f64, density: Density) -> Result<Self> {
+        let edge = density.edge_within(TAU * radius / DEFAULT_LEAST_AROUND);
+        let axial_edge =
+            density.edge_within((length / SLENDER_BANDS).max(edge).min(SLENDER_STRETCH * edge));
+        let around = (TAU * radius / edge).round().max(LEAST_AROUND);
+        let bands = (length / (ROW_SPACING * axial_edge)).round().max(1.0);
+        let cap_rings = cap_rings(around);
+        soup::require_room(around * (2.0 * fullness * bands + caps * cap_rings), density.room)?;
+        Ok(Self { around, bands: bands as u32, cap_rings: cap_rings as u32 })
+    }
+
+    /// From the axis outward, without the rim.
+    fn cap(
+        &self,
+        radius: f64,
+        z: f64,
+        is_staggered: bool,
+    ) -> impl DoubleEndedIterator<Item = Ring> {
+        (0..self.cap_rings).map(move |ring| {
+            let fraction = f64::from(ring) / f64::from(self.cap_rings);
+            let segments = (self.around * fraction).round();
+            Ring { radius: fraction * radius, z, segments, is_staggered }
+        })
+    }
+
+    /// From the bottom up.
+    fn wall(&self, radius: f64, height: f64) -> impl Iterator<Item = Ring> {
+        (0..=self.bands).map(move |band| Ring {
+            radius,
+            z: height * (f64::from(band) / f64::from(self.bands) - 0.5),
+            segments: self.around,
+            is_staggered: band % 2 == 1,
+        })
+    }
+}
+
+fn cap_rings(around: f64) -> f64 {
+    (around / (TAU * ROW_SPACING)).round().max(1.0)
+}
+
+pub fn cylinder(radius: f64, height: f64, density: Density) -> Result<Soup> {
+    let counts = Counts::new(radius, height, 1.0, 2.0, density)?;
+    let bottom = counts.cap(radius, -0.5 * height, false);
+    let top = counts.cap(radius, 0.5 * height, counts.bands % 2 == 1).rev();
+    Ok(revolve(bottom.chain(counts.wall(radius, height)).chain(top)))
+}
+
+pub fn tube(radius: f64, height: f64, density: Density) -> Result<Soup> {
+    Ok(revolve(Counts::new(radius, height, 1.0, 0.0, density)?.wall(radius, height)))
+}
+
+/// Closed, with its tip towards +z.
+pub fn cone(radius: f64, height: f64, density: Density) -> Result<Soup> {
+    let counts = Counts::new(radius, radius.hypot(height), 0.5, 1.0, density)?;
+    let wall = counts.wall(radius, height).zip((0..=counts.bands).rev()).map(|(ring, from_tip)| {
+        let fraction = f64::from(from_tip) / f64::from(counts.bands);
+        let least = if from_tip == 0 { 0.0 } else { LEAST_AROUND };
+        let segments = (counts.around * fraction).round().max(least);
+        Ring { radius: fraction * radius, segments, ..ring }
+    });
+    Ok(revolve(counts.cap(radius, -0.5 * height, false).chain(wall)))
+}
+
+/// In z = 0.
+pub fn disc(radius: f64, density: Density) -> Result<Soup> {
+    let edge = density.edge_within(TAU * radius / DEFAULT_LEAST_AROUND_DISC);
+    let around = (TAU * radius / edge).round().max(LEAST_AROUND);
+    let rings = cap_rings(around);
+    soup::require_room(around * (rings + 2.0 * RIM_RINGS.len() as f64), density.room)?;
+    let counts = Counts { around, bands: 0, cap_rings: rings as u32 };
+    let rim = RIM_RINGS.into_iter().chain([0.0]).map(|share| Ring {
+        radius: radius * (1.0 - share / rings),
+        z: 0.0,
+        segments: around,
+        is_staggered: false,
+    });
+    Ok(revolve(counts.cap(radius, 0.0, false).chain(rim)))
+}
+
+fn revolve(rings: impl Iterator<Item = Ring>) -> Soup {
+    let mut soup = Soup::default();
+    let mut previous = None;
+    for Ring { radius, z, segments, is_staggered } in rings {
+        let (segments, stagger) = (segments as u32, if is_staggered { 0.5 } else { 0.0 });
+        let steps = segments.max(1);
+        let points = (0..=segments).map(|i| {
+            let (sin, cos) = (TAU * (f64::from(i % steps) + stagger) / f64::from(steps)).sin_cos();
+            Vec3::new(radius * cos, radius * sin, z)
+        });
+        let row = Row::push(&mut soup, points, stagger);
+        if let Some(previous) = previous.replace(row) {
+            stitch(&mut soup, previous, row);
+        }
+    }
+    soup
+}

@@ -1,0 +1,202 @@
+//! Checks each part's size and edges against the wavelength.
+
+use super::model::format_frequency;
+use crate::error::{Error, Result};
+use crate::job::{Equation, Geometry, Job, Part};
+use crate::math::{SPEED_OF_LIGHT, Vec3};
+use crate::mesh::Mesh;
+
+/// Edges for each wavelength.
+const FINE: f64 = 30.0;
+const USUAL: f64 = 14.0;
+const COARSE: f64 = 6.0;
+const TOO_COARSE: f64 = 2.5;
+/// In wavelengths across. A smaller model is more often a mistake than meant.
+const TINY: f64 = 0.01;
+/// In wavelengths across. The MFIE's error in the RCS is 2 % at a third of this, and grows as the
+/// inverse square of the size: its currents leak charge, which a small body's far field magnifies.
+const SMALLEST_FOR_MFIE: f64 = 0.03;
+/// Each unit in metres, and how unlikely a file is to be in it: the logarithm of a misfit in the
+/// edge that counts as much.
+const UNITS: [(&str, f64, f64); 5] =
+    [("m", 1.0, 0.0), ("mm", 1e-3, 0.0), ("in", 0.0254, 0.7), ("cm", 1e-2, 1.0), ("um", 1e-6, 2.0)];
+/// Copies of one part would all say the same.
+const MOST_WARNINGS: usize = 5;
+
+/// Of one part, in metres. A quadrilateral's diagonal is no edge.
+#[derive(Clone, Copy)]
+pub struct Sizes {
+    pub edges: f64,
+    pub total: f64,
+    pub shortest: f64,
+    pub longest: f64,
+    pub bounds: [Vec3; 2],
+}
+
+impl Sizes {
+    const NONE: Self = Self {
+        edges: 0.0,
+        total: 0.0,
+        shortest: f64::INFINITY,
+        longest: 0.0,
+        bounds: [Vec3::INFINITY, Vec3::NEG_INFINITY],
+    };
+
+    pub fn of_parts(mesh: &Mesh, parts: usize) -> Vec<Self> {
+        let mut sizes = vec![Self::NONE; parts];
+        for edge in (0..mesh.edges.len()).filter(|&edge| !mesh.is_diagonal(edge)) {
+            let [start, end] = mesh.edges.vertices(edge).map(|v| mesh.vertices[v as usize]);
+            let (total, bounds) = (start.distance(end), [start.min(end), start.max(end)]);
+            let part =
+                &mut sizes[mesh.part_of[mesh.edges.sides(edge)[0].triangle as usize] as usize];
+            *part = part.join(Self { edges: 1.0, total, shortest: total, longest: total, bounds });
+        }
+        sizes
+    }
+
+    pub fn together(parts: &[Self]) -> Self {
+        parts.iter().copied().fold(Self::NONE, Self::join)
+    }
+
+    fn join(self, other: Self) -> Self {
+        Self {
+            edges: self.edges + other.edges,
+            total: self.total + other.total,
+            shortest: self.shortest.min(other.shortest),
+            longest: self.longest.max(other.longest),
+            bounds: [self.bounds[0].min(other.bounds[0]), self.bounds[1].max(other.bounds[1])],
+        }
+    }
+
+    pub fn mean_edge(&self) -> f64 {
+        self.total / self.edges
+    }
+
+    fn across(&self) -> f64 {
+        (self.bounds[1] - self.bounds[0]).max_element()
+    }
+}
+
+/// Refuses a part that is far too coarse. Warns of one that is coarse, seems to be in another unit,
+/// or is too small for the MFIE.
+pub fn check(job: &Job, parts: &[Sizes]) -> Result<Vec<String>> {
+    let frequency = job.frequencies.iter().copied().fold(0.0, f64::max);
+    let is_tiny = Sizes::together(parts).across() * frequency < TINY * SPEED_OF_LIGHT;
+    let mut warnings = Vec::new();
+    for (part, sizes) in job.parts.iter().zip(parts).filter(|(_, sizes)| sizes.edges > 0.0) {
+        let view = View { job, part, sizes, frequency };
+        warnings.extend(view.coarseness()?);
+        warnings.extend(view.doubtful_unit().filter(|_| is_tiny));
+        warnings.extend(view.smallness_for_mfie());
+    }
+    warnings.truncate(MOST_WARNINGS);
+    Ok(warnings)
+}
+
+/// A part at the job's highest frequency.
+struct View<'a> {
+    job: &'a Job,
+    part: &'a Part,
+    sizes: &'a Sizes,
+    frequency: f64,
+}
+
+impl View<'_> {
+    fn wavelengths(&self, metres: f64) -> f64 {
+        metres * self.frequency / SPEED_OF_LIGHT
+    }
+
+    fn key(&self, name: &str) -> String {
+        format!("part.{}.{name}", self.part.name)
+    }
+
+    fn coarseness(&self) -> Result<Option<String>> {
+        let finding = |which: &str, length: f64| {
+            format!(
+                "{}: the {which} edge of part \"{}\" is {:.3} wavelengths at {} ({length:.4} m)",
+                self.job.place(&self.key("edge")),
+                self.part.name,
+                self.wavelengths(length),
+                format_frequency(self.frequency),
+            )
+        };
+        let density = self.wavelengths(self.sizes.mean_edge()).recip();
+        let mean = finding("mean", self.sizes.mean_edge());
+        let hint = self.likelier_unit().map_or(String::new(), |(hint, _)| format!(". {hint}"));
+        if density < TOO_COARSE && !self.job.solver.allow_coarse {
+            return Err(Error::Input(format!(
+                "{mean}, far too coarse: about 0.1 is needed. Check the mesh's unit and the frequency, \
+                 refine the mesh with edge = \"0.1 lambda\", or set solver.allow_coarse = true{hint}"
+            )));
+        }
+        Ok(if density < COARSE {
+            let hint = if density < TOO_COARSE { &hint } else { "" };
+            Some(format!("{mean}, too coarse for an accurate answer: aim for 0.1{hint}"))
+        } else if TOO_COARSE * self.wavelengths(self.sizes.longest) > 1.0 {
+            let longest = finding("longest", self.sizes.longest);
+            Some(format!("{longest}, too coarse for the current there"))
+        } else {
+            None
+        })
+    }
+
+    /// For a part of a tiny model. A unit that the job gives is believed, unless in metres the
+    /// file is just the mesh that this frequency calls for.
+    fn doubtful_unit(&self) -> Option<String> {
+        let Geometry::File { unit, .. } = self.part.geometry else {
+            return None;
+        };
+        let density_in_metres = unit / self.wavelengths(self.sizes.mean_edge());
+        let advice = match self.likelier_unit() {
+            _ if !self.job.gives(&self.key("unit")) => {
+                "Check the frequency and the mesh's unit; if the size is meant, give `unit`".into()
+            }
+            Some((hint, "m")) if (COARSE..FINE).contains(&density_in_metres) => hint,
+            _ => return None,
+        };
+        Some(format!(
+            "{}: part \"{}\" is only {:.1e} wavelengths across at {} ({:.3e} m). {advice}",
+            self.job.place(&self.key("unit")),
+            self.part.name,
+            self.wavelengths(self.sizes.across()),
+            format_frequency(self.frequency),
+            self.sizes.across(),
+        ))
+    }
+
+    /// A sentence on the unit in which a file's edges would best suit the wavelength, and that
+    /// unit, unless it is the present one.
+    fn likelier_unit(&self) -> Option<(String, &'static str)> {
+        let Geometry::File { unit: present, edge: None, .. } = self.part.geometry else {
+            return None;
+        };
+        let edge_in = |unit: f64| self.wavelengths(self.sizes.mean_edge()) * unit / present;
+        let misfit = |unit: f64| (edge_in(unit) * USUAL).ln().abs();
+        let score = |&(_, unit, rarity): &(&str, f64, f64)| misfit(unit) + rarity;
+        let best @ (name, unit, _) =
+            UNITS.into_iter().min_by(|a, b| score(a).total_cmp(&score(b)))?;
+        let hint = format!(
+            "With unit = \"{name}\" the part would be {:.3} wavelengths across, with a mean edge of {:.3}",
+            self.wavelengths(self.sizes.across()) * unit / present,
+            edge_in(unit),
+        );
+        (score(&best) < misfit(present) - 1e-6).then_some((hint, name))
+    }
+
+    fn smallness_for_mfie(&self) -> Option<String> {
+        let solver = &self.job.solver;
+        let is_mfie = solver.equation == Equation::Mfie
+            || (solver.equation != Equation::Efie && solver.alpha == 0.0);
+        let lowest = self.job.frequencies.iter().copied().fold(f64::INFINITY, f64::min);
+        let across = self.sizes.across() * lowest / SPEED_OF_LIGHT;
+        (is_mfie && across < SMALLEST_FOR_MFIE).then(|| {
+            format!(
+                "{}: part \"{}\" is {across:.1e} wavelengths across at {}. Below {SMALLEST_FOR_MFIE} \
+                 the MFIE alone may be wrong by orders of magnitude; use the CFIE or the EFIE",
+                self.job.place("solver.equation"),
+                self.part.name,
+                format_frequency(lowest),
+            )
+        })
+    }
+}
