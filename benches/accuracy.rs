@@ -66,17 +66,21 @@ fn fast_against_dense() {
 fn austin(folder: &Path) {
     println!("\nAustin suite, mean error in dB\ncase\tunknowns\tV\tH\tseconds");
     let plate = "shape = 'plate'\nsize = ['6 in', '10.5 in']\nrotate = [0, 90, 0]";
-    for (name, frequency, part, density) in [
-        ("plate-2.56GHz", 2.56e9, plate, 15.0),
-        ("almond-3.5GHz", 3.5e9, "shape = 'almond'", 20.0),
-        ("almond-10.25GHz", 10.25e9, "shape = 'almond'", 15.0),
+    let meshed = |shape: &str, density: u32| format!("{shape}\nedge = 'lambda / {density}'");
+    // The published mesh has its nose towards −x, and the reference towards +x.
+    let aircraft = std::path::absolute(folder.join("prime-closed-AA.inp")).unwrap();
+    let aircraft = format!("mesh = {aircraft:?}\nscale = 0.0155\nrotate = [0, 0, 180]");
+    for (name, frequency, part) in [
+        ("plate-2.56GHz", 2.56e9, meshed(plate, 15)),
+        ("almond-3.5GHz", 3.5e9, meshed("shape = 'almond'", 20)),
+        ("almond-10.25GHz", 10.25e9, meshed("shape = 'almond'", 15)),
+        ("prime-closed-2.58GHz", 2.58e9, aircraft),
     ] {
         let [vertical, horizontal] = ["V", "H"]
             .map(|polarization| read_reference(&folder.join(format!("{name}.{polarization}.txt"))));
         let angles: Vec<f64> = vertical.iter().map(|row| row.0).collect();
-        let edge = 1.0 / density;
         let job = format!(
-            "frequency = {frequency}\n[[part]]\n{part}\nedge = '{edge} lambda'\n[monostatic]\ntheta = 90\nphi = {angles:?}"
+            "frequency = {frequency}\n[[part]]\n{part}\n[monostatic]\ntheta = 90\nphi = {angles:?}"
         );
         let run = solve(0, &job, &[]);
         let rcs: Vec<f64> = run.read("monostatic/rcs");

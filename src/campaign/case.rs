@@ -14,6 +14,11 @@ const SOLVING_BYTES: f64 = 2000.0;
 /// So many triangles are meshed in moments, which lets a refusal say how many nodes would do.
 const QUICKLY_MESHED: f64 = 1e7;
 
+pub fn most_triangles(machine: &Machine) -> usize {
+    (machine.root_memory() / MESHING_BYTES)
+        .min((machine.total_memory() / SOLVING_BYTES).max(QUICKLY_MESHED)) as usize
+}
+
 /// The model of a case whose mesh has passed every check.
 pub struct Prepared {
     pub model: Model,
@@ -36,9 +41,7 @@ impl Plans {
 
 impl Prepared {
     pub fn new(job: &Job, machine: &Machine) -> Result<Self> {
-        let most_triangles = (machine.root_memory() / MESHING_BYTES)
-            .min((machine.total_memory() / SOLVING_BYTES).max(QUICKLY_MESHED));
-        let model = Model::new(job, most_triangles as usize)?;
+        let model = Model::new(job, most_triangles(machine))?;
         let mut warnings = job.warnings.clone();
         warnings.extend(model.mesh.warnings.iter().cloned());
         warnings.extend(model.check_density(job)?);

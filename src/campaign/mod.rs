@@ -13,6 +13,7 @@ mod survey;
 use std::path::Path;
 use std::time::Duration;
 
+pub use case::most_triangles;
 pub use forecast::Forecast;
 pub use sharing::Shard;
 

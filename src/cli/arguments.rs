@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, value_parser};
 
+use super::mesh::MeshArguments;
 use crate::campaign::Shard;
 use crate::results::Window;
 
@@ -34,6 +35,8 @@ pub enum Command {
         #[arg(long)]
         json: bool,
     },
+    /// Describe a mesh file or a job's surfaces, and convert them
+    Mesh(MeshArguments),
     /// Write one table of a result as CSV
     Export {
         /// The result file, or the RESULT.h5.parts folder of an unfinished run

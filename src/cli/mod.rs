@@ -2,6 +2,7 @@
 
 mod arguments;
 mod examples;
+mod mesh;
 mod progress;
 mod slurm;
 mod summary;
@@ -58,6 +59,7 @@ fn alone(arguments: clap::error::Result<Arguments>) -> u8 {
             return if usage.use_stderr() { BAD_INPUT } else { DONE };
         }
         Ok(Command::Check { job, ranks, json }) => check(&job, ranks as usize, json),
+        Ok(Command::Mesh(arguments)) => mesh::text(&arguments),
         Ok(Command::Export { result, output, table, window, extent }) => {
             let imaging = results::Imaging { window, extent };
             let export = |result: &_| results::export(result, &output, table.as_deref(), imaging);

@@ -17,7 +17,7 @@ use crate::system::format_frequency;
 const SHOWN_FREQUENCIES: usize = 5;
 const SHOWN_CASES: usize = 24;
 
-fn count(number: usize, one: &str, many: &str) -> String {
+pub fn count(number: usize, one: &str, many: &str) -> String {
     format!("{number} {}", if number == 1 { one } else { many })
 }
 

@@ -19,8 +19,8 @@ pub enum Geometry {
     File {
         /// Already joined to the job's folder.
         path: PathBuf,
-        /// In metres. The part's transform includes it.
-        unit: f64,
+        /// In metres; the part's transform includes it. Without one, reading gives metres.
+        unit: Option<f64>,
         /// The mean edge to refine to, in metres after the part's transform.
         edge: Option<f64>,
     },

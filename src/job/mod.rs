@@ -13,6 +13,7 @@ mod outputs;
 mod reference;
 mod result_name;
 mod solver;
+mod surfaces;
 mod sweep;
 mod syntax;
 mod tables;
@@ -29,9 +30,10 @@ pub use outputs::{
 };
 pub use result_name::default_result_name;
 pub use solver::{Equation, Krylov, Method, Preconditioner, Quadrature, Solver};
+pub use surfaces::{surface_of_file, surfaces_of_job};
 pub use sweep::{Case, Cases, Swept, means_the_same, parse_cases};
-pub use syntax::quantity::Length;
-pub use text::read_text;
+pub use syntax::quantity::{Length, length_unit};
+pub use text::{decode_text, read_text};
 
 use syntax::source::Source;
 
@@ -61,10 +63,5 @@ impl Job {
     /// the name of any [`Part`].
     pub fn place(&self, dotted_key: &str) -> String {
         self.source.place(dotted_key)
-    }
-
-    /// Whether the file, `--set` or a sweep gives the key a value.
-    pub fn gives(&self, dotted_key: &str) -> bool {
-        self.source.gives(dotted_key)
     }
 }

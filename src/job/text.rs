@@ -14,7 +14,7 @@ pub fn read_text(path: &Path) -> Result<String> {
     match extension.to_str() {
         Some("nec") => return Err(refuse("NEC decks are not supported in this version")),
         Some("h5") => return Err(refuse("this is a result, not a job")),
-        Some("stl" | "msh") => {
+        Some("stl" | "msh" | "nas" | "bdf" | "obj" | "unv" | "inp") => {
             return Err(refuse("this is a mesh, not a job; name it as `mesh` in a job's [[part]]"));
         }
         _ => {}
@@ -27,11 +27,12 @@ pub fn read_text(path: &Path) -> Result<String> {
         let mebibytes = FILE_BYTES >> 20;
         return Err(refuse(&format!("a job may hold at most {mebibytes} MiB")));
     }
-    let text = decode(&bytes).ok_or_else(|| refuse("not a text file; a job is TOML text"))?;
+    let text = decode_text(&bytes).ok_or_else(|| refuse("not a text file; a job is TOML text"))?;
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-fn decode(bytes: &[u8]) -> Option<String> {
+/// UTF-8, UTF-16 or Latin-1; `None` if it is not text.
+pub fn decode_text(bytes: &[u8]) -> Option<String> {
     let text = match bytes {
         [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes)?,
         [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes)?,

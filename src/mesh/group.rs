@@ -18,6 +18,10 @@ impl Group {
         self.triangles.is_empty() && self.lines.is_empty()
     }
 
+    pub fn title(&self) -> String {
+        self.name.clone().unwrap_or_else(|| self.label.unwrap_or_default().to_string())
+    }
+
     /// Follows a renumbering, in which `None` is something that is gone.
     pub(super) fn renumber(
         &mut self,

@@ -17,11 +17,14 @@ pub mod tests;
 #[cfg(test)]
 mod topology_tests;
 mod weld;
+mod write;
 
 use xxhash_rust::xxh3::Xxh3;
 
 pub use edges::{Edges, Side};
 pub use group::Group;
+pub use read::Origin;
+pub use write::Export;
 
 use crate::error::{Error, Result};
 use crate::job::{Geometry, Part};
@@ -38,13 +41,14 @@ const LARGEST_COORDINATE: f64 = 1e15;
 
 /// All parts of a job as one surface, in metres. Its numbering depends on the parts alone.
 #[derive(Debug, Clone)]
-#[allow(dead_code, reason = "nothing reads `groups` yet")]
 pub struct Mesh {
     pub vertices: Vec<Vec3>,
     pub triangles: Vec<[u32; 3]>,
     /// For each triangle, the other half of its quadrilateral, or itself.
     pub mate: Vec<u32>,
     pub groups: Vec<Group>,
+    /// For each part, if it is a file.
+    pub origins: Vec<Option<Origin>>,
     /// For each triangle, the index of the part that it came from.
     pub part_of: Vec<u32>,
     /// For each triangle: it has the outside of its body on one face and a sealed inside on the
@@ -98,6 +102,10 @@ impl Mesh {
         }
         hasher.digest()
     }
+
+    pub fn area(&self, triangles: impl Iterator<Item = u32>) -> f64 {
+        triangles.fold(0.0, |total, t| total + soup::area(self.corners(t as usize)))
+    }
 }
 
 /// Meshes or reads every part, places it, and joins them all.
@@ -106,14 +114,15 @@ impl Mesh {
 pub fn build(parts: &[Part], max_triangles: usize) -> Result<Mesh> {
     let most = max_triangles.min(INDEXABLE_TRIANGLES);
     let mut room = most;
-    let mut welder = Welder::default();
+    let (mut welder, mut origins) = (Welder::default(), Vec::new());
     for part in parts {
-        let soup = placed(part, room)
+        let (soup, origin) = placed(part, room)
             .map_err(|cause| Error::Input(format!("part \"{}\": {cause}", part.name)))?;
+        origins.push(origin);
         room -= soup.triangles.len();
         welder.add(soup, part.transform.translation);
     }
-    assemble(welder, parts, most)
+    Ok(Mesh { origins, ..assemble(welder, parts, most)? })
 }
 
 fn is_file(part: &Part) -> bool {
@@ -121,11 +130,13 @@ fn is_file(part: &Part) -> bool {
 }
 
 /// The part's triangles where the job puts them; at most `room` of them.
-fn placed(part: &Part, room: usize) -> Result<Soup> {
-    let mut soup = match &part.geometry {
-        Geometry::File { path, .. } => read::read(path)?,
+fn placed(part: &Part, room: usize) -> Result<(Soup, Option<Origin>)> {
+    let (mut soup, origin) = match &part.geometry {
+        Geometry::File { path, unit, .. } => {
+            read::read(path, unit.is_none()).map(|(soup, origin)| (soup, Some(origin)))?
+        }
         Geometry::Shape { shape, edge, edge_is_default } => {
-            shapes::generate(shape, *edge, *edge_is_default, room)?
+            (shapes::generate(shape, *edge, *edge_is_default, room)?, None)
         }
     };
     soup::require_room(soup.triangles.len() as f64, room)?;
@@ -138,7 +149,7 @@ fn placed(part: &Part, room: usize) -> Result<Soup> {
             )));
         }
     }
-    Ok(soup)
+    Ok((soup, origin))
 }
 
 fn assemble(welder: Welder, parts: &[Part], max_triangles: usize) -> Result<Mesh> {
@@ -160,6 +171,7 @@ fn assemble(welder: Welder, parts: &[Part], max_triangles: usize) -> Result<Mesh
         vertices,
         triangles,
         groups,
+        origins: Vec::new(),
         part_of,
         edges,
         warnings: Vec::new(),

@@ -31,7 +31,7 @@ pub fn from_soups(soups: Vec<(Soup, Option<f64>)>) -> Result<Mesh> {
     let (mut welder, mut parts) = (Welder::default(), Vec::new());
     for (soup, edge) in soups {
         welder.add(soup, Vec3::ZERO);
-        let geometry = Geometry::File { path: "body.stl".into(), unit: 1.0, edge };
+        let geometry = Geometry::File { path: "body.stl".into(), unit: None, edge };
         parts.push(Part { name: "body".into(), geometry, transform: DAffine3::IDENTITY });
     }
     assemble(welder, &parts, 10_000_000)

@@ -23,7 +23,7 @@ pub fn check_writable(path: &Path, inputs: &[&Path]) -> Result<()> {
 }
 
 /// Has `fill` write a new file, at the path that it is given, which then takes the place of `path`.
-pub(super) fn replace(
+pub fn replace(
     path: &Path,
     fill: impl FnOnce(&Path) -> std::result::Result<(), String>,
 ) -> Result<()> {

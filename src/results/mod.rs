@@ -21,7 +21,7 @@ mod tests;
 
 pub use conditioning::{Conditioning, MatrixSpectra, Spectrum};
 pub use derived::{Imaging, Window};
-pub use destination::check_writable;
+pub use destination::{check_writable, replace};
 pub use export::export;
 pub use layout::{Directions, FieldPoints, FieldValues, Layout, MeshArrays, Solution, Wave};
 pub use partial::export_whole_or_partial;

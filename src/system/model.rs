@@ -24,15 +24,16 @@ pub struct Model {
 
 impl Model {
     pub fn new(job: &Job, max_triangles: usize) -> Result<Self> {
-        let in_job = |error: Error| match error {
-            Error::Input(cause) => Error::Input(format!("{}: {cause}", job.path.display())),
-            failure => failure,
-        };
-        let mesh = mesh::build(&job.parts, max_triangles).map_err(in_job)?;
+        let in_job =
+            |error: Error| error.reword(|cause| format!("{}: {cause}", job.path.display()));
+        Self::of_mesh(job, mesh::build(&job.parts, max_triangles).map_err(in_job)?)
+    }
+
+    pub fn of_mesh(job: &Job, mesh: Mesh) -> Result<Self> {
         let functions = Rwg::all(&mesh);
         if functions.is_empty() {
             let cause = "no two triangles share an edge, so no current can flow; use a finer, connected mesh";
-            return Err(in_job(Error::Input(cause.into())));
+            return Err(Error::Input(format!("{}: {cause}", job.path.display())));
         }
         let sizes = Sizes::of_parts(&mesh, job.parts.len());
         let whole = Sizes::together(&sizes);
@@ -72,7 +73,7 @@ impl Model {
 
     /// Warns of, or refuses, parts whose size or edges do not suit the job's wavelengths.
     pub fn check_density(&self, job: &Job) -> Result<Vec<String>> {
-        sizes::check(job, &self.sizes)
+        sizes::check(job, &self.sizes, &self.mesh.origins)
     }
 
     /// Where the functions' edges have their midpoints, in radians.

@@ -4,7 +4,7 @@ use super::model::format_frequency;
 use crate::error::{Error, Result};
 use crate::job::{Equation, Geometry, Job, Part};
 use crate::math::{SPEED_OF_LIGHT, Vec3};
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, Origin};
 
 /// Edges for each wavelength.
 const FINE: f64 = 30.0;
@@ -79,12 +79,15 @@ impl Sizes {
 
 /// Refuses a part that is far too coarse. Warns of one that is coarse, seems to be in another unit,
 /// or is too small for the MFIE.
-pub fn check(job: &Job, parts: &[Sizes]) -> Result<Vec<String>> {
+pub fn check(job: &Job, parts: &[Sizes], origins: &[Option<Origin>]) -> Result<Vec<String>> {
     let frequency = job.frequencies.iter().copied().fold(0.0, f64::max);
     let is_tiny = Sizes::together(parts).across() * frequency < TINY * SPEED_OF_LIGHT;
     let mut warnings = Vec::new();
-    for (part, sizes) in job.parts.iter().zip(parts).filter(|(_, sizes)| sizes.edges > 0.0) {
-        let view = View { job, part, sizes, frequency };
+    let meshed =
+        job.parts.iter().zip(parts).zip(origins).filter(|((_, sizes), _)| sizes.edges > 0.0);
+    for ((part, sizes), origin) in meshed {
+        let default_unit = origin.and_then(|origin| origin.stated_unit).unwrap_or(1.0);
+        let view = View { job, part, sizes, frequency, default_unit };
         warnings.extend(view.coarseness()?);
         warnings.extend(view.doubtful_unit().filter(|_| is_tiny));
         warnings.extend(view.smallness_for_mfie());
@@ -99,6 +102,8 @@ struct View<'a> {
     part: &'a Part,
     sizes: &'a Sizes,
     frequency: f64,
+    /// Of its file, in metres, where the job gives none.
+    default_unit: f64,
 }
 
 impl View<'_> {
@@ -146,9 +151,10 @@ impl View<'_> {
         let Geometry::File { unit, .. } = self.part.geometry else {
             return None;
         };
-        let density_in_metres = unit / self.wavelengths(self.sizes.mean_edge());
+        let density_in_metres =
+            unit.unwrap_or(self.default_unit) / self.wavelengths(self.sizes.mean_edge());
         let advice = match self.likelier_unit() {
-            _ if !self.job.gives(&self.key("unit")) => {
+            _ if unit.is_none() => {
                 "Check the frequency and the mesh's unit; if the size is meant, give `unit`".into()
             }
             Some((hint, "m")) if (COARSE..FINE).contains(&density_in_metres) => hint,
@@ -167,9 +173,10 @@ impl View<'_> {
     /// A sentence on the unit in which a file's edges would best suit the wavelength, and that
     /// unit, unless it is the present one.
     fn likelier_unit(&self) -> Option<(String, &'static str)> {
-        let Geometry::File { unit: present, edge: None, .. } = self.part.geometry else {
+        let Geometry::File { unit, edge: None, .. } = self.part.geometry else {
             return None;
         };
+        let present = unit.unwrap_or(self.default_unit);
         let edge_in = |unit: f64| self.wavelengths(self.sizes.mean_edge()) * unit / present;
         let misfit = |unit: f64| (edge_in(unit) * USUAL).ln().abs();
         let score = |&(_, unit, rarity): &(&str, f64, f64)| misfit(unit) + rarity;

@@ -13,6 +13,7 @@ use super::{Evaluated, Kind, Problem};
 use crate::job::limits;
 use crate::job::syntax::fault::{clip, nearest};
 use crate::job::syntax::quantity::WAVELENGTH_UNITS;
+use crate::job::syntax::slips::DECIMAL_COMMA;
 
 /// Each takes its operands from the stack and leaves one result.
 #[derive(Debug, Clone)]
@@ -34,10 +35,13 @@ pub fn parse(text: &str) -> Evaluated<Vec<Step>> {
     if text.len() > most {
         return Err(format!("an expression may hold at most {most} bytes").into());
     }
+    // The minus sign of typeset text.
+    let text = text.replace('−', "-");
     let mut parser = Parser { rest: text.trim(), depth: 0, steps: Vec::new() };
     parser.sum()?;
     match parser.rest {
         "" => Ok(parser.steps),
+        rest if rest.starts_with(',') => Err(DECIMAL_COMMA.to_owned().into()),
         _ => Err(parser.expected("an operator")),
     }
 }

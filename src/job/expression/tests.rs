@@ -71,7 +71,7 @@ fn faults_say_what_is_wrong() {
     for (text, cause) in [
         ("", "a number is missing at the end"),
         ("(1", "`)` is missing"),
-        ("1,5 mm", "an operator is missing before \",5 mm\""),
+        ("1,5 mm", "write decimals with a point"),
         ("1.2.3", "a number is missing"),
         ("nan", "not in [parameters]"),
         ("lamda/2", "the nearest name is `lambda`"),

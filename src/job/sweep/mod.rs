@@ -71,9 +71,11 @@ impl fmt::Display for Swept {
 
 /// Whether a job that was filled in, perhaps by a release with fewer keys, is the `current` one.
 pub fn means_the_same(stored: &str, current: &str) -> bool {
+    // Earlier releases filled in metres. The hash of the mesh tells whether that was the same.
+    let in_metres = |job: &str| job.replace("unit = \"auto\"", "unit = \"m\"");
     stored == current
         || parse_cases(stored, Path::new("job.toml"), &[])
-            .is_ok_and(|cases| cases.filled_in == current)
+            .is_ok_and(|cases| in_metres(&cases.filled_in) == in_metres(current))
 }
 
 /// Checks every case of a job's text under `--set KEY=VALUE` overrides. Without a sweep there is

@@ -136,7 +136,9 @@ impl<'de> de::Deserializer<'de> for Decoder<'de> {
                 let terms = [length.fixed, length.wavelengths].into_iter();
                 visitor.visit_newtype_struct(SeqDeserializer::new(terms))
             }
-            (AUTO, Value::String(word)) if word == "auto" => visitor.visit_none(),
+            (AUTO, Value::String(word)) if word.eq_ignore_ascii_case("auto") => {
+                visitor.visit_none()
+            }
             (AUTO, _) => visitor.visit_some(self),
             (FORM, Value::Array(_) | Value::Table(_)) => self.deserialize_any(visitor),
             _ => visitor.visit_newtype_struct(self),
@@ -194,7 +196,10 @@ impl<'de> de::Deserializer<'de> for Decoder<'de> {
         visitor: V,
     ) -> Checked<V::Value> {
         match self.0 {
-            Value::String(word) => visitor.visit_enum(StrDeserializer::new(word)),
+            Value::String(word) => {
+                let known = words.iter().find(|known| known.eq_ignore_ascii_case(word.trim()));
+                visitor.visit_enum(StrDeserializer::new(known.unwrap_or(&word.as_str())))
+            }
             _ => Err(self.mismatch(&format!("one of {}", words.join(", ")))),
         }
     }

@@ -5,6 +5,7 @@ pub mod fault;
 pub mod overrides;
 pub mod quantity;
 pub mod several;
+pub mod slips;
 pub mod source;
 pub mod write;
 

@@ -3,6 +3,7 @@
 use toml::{Table, Value};
 
 use super::fault::{clip, join};
+use super::slips::{respell_keys, usual_key};
 use crate::error::{Error, Result};
 
 /// Deeper than any key of a job.
@@ -39,7 +40,7 @@ pub fn refusal(argument: &str, cause: &str) -> Error {
 
 /// The key without spaces about its dots.
 pub fn dotted_key(text: &str) -> std::result::Result<String, String> {
-    let segments: Vec<_> = text.split('.').map(str::trim).collect();
+    let segments: Vec<_> = text.split('.').map(str::trim).map(usual_key).collect();
     if segments.contains(&"") || segments.len() > DEEPEST_KEY {
         return Err("expected a dotted key, such as part.0.edge".into());
     }
@@ -52,7 +53,10 @@ fn value(text: &str) -> Value {
     let listed = text.strip_prefix('[').and_then(|t| t.strip_suffix(']'));
     match (text.parse::<Value>(), listed) {
         (Ok(Value::Datetime(_)), _) => plain(),
-        (Ok(value), _) => value,
+        (Ok(mut value), _) => {
+            respell_keys(&mut value);
+            value
+        }
         // The shell has eaten the quotes of ["1 GHz", "2 GHz"].
         (Err(_), Some(items)) if !items.contains(['[', '{']) => {
             let mut depth = 0;

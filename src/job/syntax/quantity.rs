@@ -8,16 +8,31 @@ use serde::de::Visitor;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::decode::AUTO;
+use super::fault::clip;
 
 /// Spellings, and the size of the unit as factor·10^power.
 pub type Unit = (&'static [&'static str], f64, i32);
 
 pub const LENGTH_UNITS: &[Unit] = &[
-    (&["m"], 1.0, 0),
-    (&["km"], 1.0, 3),
-    (&["cm"], 1.0, -2),
-    (&["mm"], 1.0, -3),
-    (&["um", "µm", "μm"], 1.0, -6),
+    (&["m", "metre", "metres", "meter", "meters"], 1.0, 0),
+    (&["km", "kilometre", "kilometres", "kilometer", "kilometers"], 1.0, 3),
+    (&["cm", "centimetre", "centimetres", "centimeter", "centimeters"], 1.0, -2),
+    (&["mm", "millimetre", "millimetres", "millimeter", "millimeters"], 1.0, -3),
+    (
+        &[
+            "um",
+            "µm",
+            "μm",
+            "micron",
+            "microns",
+            "micrometre",
+            "micrometres",
+            "micrometer",
+            "micrometers",
+        ],
+        1.0,
+        -6,
+    ),
     (&["nm"], 1.0, -9),
     (&["in", "inch", "inches"], 254.0, -4),
     (&["mil", "mils"], 254.0, -7),
@@ -32,7 +47,7 @@ pub const FREQUENCY_UNITS: &[Unit] = &[
     (&["THz"], 1.0, 12),
 ];
 pub const ANGLE_UNITS: &[Unit] =
-    &[(&["deg", "°"], 1.0, 0), (&["rad"], 180.0 / std::f64::consts::PI, 0)];
+    &[(&["deg", "°", "degree", "degrees"], 1.0, 0), (&["rad"], 180.0 / std::f64::consts::PI, 0)];
 
 /// `number` of the unit spelled `name`, in the base unit.
 pub fn convert(number: f64, name: &str, units: &[Unit]) -> Option<f64> {
@@ -41,6 +56,13 @@ pub fn convert(number: f64, name: &str, units: &[Unit]) -> Option<f64> {
     // Shifting the decimal point makes "4.1 GHz" the same number as 4.1e9.
     let value: f64 = format!("{}e{power}", number * factor).parse().ok()?;
     value.is_finite().then_some(value)
+}
+
+/// In metres.
+pub fn length_unit(name: &str) -> Result<f64, String> {
+    convert(1.0, name.trim(), LENGTH_UNITS).ok_or_else(|| {
+        format!("expected one of {}, found {:?}", unit_names(LENGTH_UNITS), clip(name.trim()))
+    })
 }
 
 pub fn unit_names(units: &[Unit]) -> String {

@@ -8,6 +8,7 @@ use toml::Value;
 use toml::de::{DeTable, DeValue};
 
 use super::fault::{Fault, clip, contains, join};
+use super::slips::{advice, respell_keys, usual_key};
 use crate::error::{Error, Result};
 
 /// A job's text and overrides. Keys are held with list items as indices: `part.0.edge`.
@@ -44,7 +45,9 @@ impl Source {
         let spanned = DeTable::parse(text).map_err(|error| source.syntax_error(&error))?;
         let tree = toml::from_str(text).map_err(|error| source.syntax_error(&error))?;
         source.index("", &DeValue::Table(spanned.into_inner()));
-        Ok((Value::Table(tree), source))
+        let mut tree = Value::Table(tree);
+        respell_keys(&mut tree);
+        Ok((tree, source))
     }
 
     pub fn record_override(&mut self, key: String, argument: &str) {
@@ -62,12 +65,6 @@ impl Source {
 
     pub fn is_written(&self, key: &str) -> bool {
         self.offsets.contains_key(key)
-    }
-
-    pub fn gives(&self, key: &str) -> bool {
-        let key = self.with_part_index(key);
-        let mut settings = self.overrides.iter().chain(self.swept.iter());
-        self.is_written(&key) || settings.any(|(set, _)| contains(set, &key))
     }
 
     pub fn place(&self, key: &str) -> String {
@@ -91,11 +88,13 @@ impl Source {
 
     fn syntax_error(&self, error: &toml::de::Error) -> Error {
         let offset = error.span().map_or(0, |span| span.start);
+        let advice = advice(self.line(offset)).map(|advice| format!("; {advice}"));
         Error::Input(format!(
-            "{}:{}: not valid TOML: {}{}",
+            "{}:{}: not valid TOML: {}{}{}",
             self.file,
             self.line_number(offset),
             error.message(),
+            advice.unwrap_or_default(),
             self.excerpt(offset)
         ))
     }
@@ -112,7 +111,7 @@ impl Source {
         match value {
             DeValue::Table(table) => {
                 for (name, inner) in table {
-                    visit(name.get_ref(), name.span().start, inner.get_ref());
+                    visit(usual_key(name.get_ref()), name.span().start, inner.get_ref());
                 }
             }
             DeValue::Array(items) => {
@@ -169,10 +168,13 @@ impl Source {
         self.lines.partition_point(|&start| start <= offset)
     }
 
+    fn line(&self, offset: usize) -> &str {
+        self.text.lines().nth(self.line_number(offset) - 1).unwrap_or_default()
+    }
+
     fn excerpt(&self, offset: usize) -> String {
         let number = self.line_number(offset);
-        let line = self.text.lines().nth(number - 1).unwrap_or_default();
-        let printable = clip(line.trim()).replace(char::is_control, " ");
+        let printable = clip(self.line(offset).trim()).replace(char::is_control, " ");
         format!("\n{number:>5} | {printable}")
     }
 }

@@ -10,9 +10,10 @@ use serde::{Deserialize, Serialize};
 use super::context::{Context, count_within, degrees, each, within};
 use super::placement::{Repeat, rotation, shifts};
 use crate::job::syntax::choice;
-use crate::job::syntax::fault::{Checked, Fault, Under, clip};
-use crate::job::syntax::quantity::{Angle, Auto, LENGTH_UNITS, Length, convert, unit_names};
+use crate::job::syntax::fault::{Checked, Fault, Under};
+use crate::job::syntax::quantity::{Angle, Auto, Length, length_unit};
 use crate::job::syntax::several::{OneOrMore, check_count};
+use crate::job::syntax::slips::WINDOWS_PATH;
 use crate::job::{Geometry, Part, Shape, limits};
 
 const DEFAULT_EDGE: Length = Length::Wavelengths(0.1);
@@ -48,9 +49,10 @@ pub struct PartTable {
     /// For messages and `--set part.NAME.KEY=…`. Without it, messages use the shape's or the
     /// file's name, and `--set` takes the index.
     name: Option<String>,
-    /// An STL or Gmsh file, relative to the job file.
+    /// A mesh file (STL, Gmsh, GiD, Nastran, OBJ, UNV or Austin), relative to the job file.
     mesh: Option<String>,
-    /// The length unit of the mesh file; `"m"` by default.
+    /// The length unit of the mesh file. The default, `auto`, is the unit that the file states,
+    /// or else `m`.
     unit: Option<String>,
     /// A built-in surface. The radar targets lie along x; the others are centred on the origin.
     shape: Option<ShapeName>,
@@ -128,6 +130,19 @@ fn is_name(text: &str) -> bool {
         && !text.contains(|c: char| c.is_control() || ".=[]".contains(c))
 }
 
+/// A path as written on any system, with `/` between its folders.
+fn portable_path(file: &str) -> Checked<String> {
+    let cause = match file.as_bytes() {
+        _ if file.trim().is_empty() || file.len() > LONGEST_PATH => "expected the name of a file",
+        _ if file.contains(char::is_control) => WINDOWS_PATH,
+        [b'A'..=b'Z' | b'a'..=b'z', b':', b'\\' | b'/', ..] | [b'\\', b'\\', ..] => {
+            "this machine has no Windows drives or shares; give the path from the job's folder"
+        }
+        _ => return Ok(file.replace('\\', "/")),
+    };
+    Err(Fault::new(cause))
+}
+
 pub fn resolve_all(
     tables: &mut [PartTable],
     folder: &Path,
@@ -148,8 +163,9 @@ pub fn resolve_all(
 
 impl PartTable {
     fn default_name(&self) -> String {
-        let file = self.mesh.as_deref().map(Path::new);
-        let stem = file.and_then(|file| file.file_stem()?.to_str());
+        let file = self.mesh.as_deref().and_then(|file| file.rsplit('\\').next());
+        let stem =
+            file.and_then(|file| Path::new(file.trim_end_matches(".gz")).file_stem()?.to_str());
         let name = stem.or(self.shape.map(ShapeName::name)).unwrap_or_default();
         // Short enough to take a number.
         let name: String = name.replace('.', "-").chars().take(80).collect();
@@ -182,17 +198,12 @@ impl PartTable {
     /// The geometry, and its unit in metres.
     fn file(&mut self, file: &str, folder: &Path, context: &Context) -> Checked<(Geometry, f64)> {
         self.refuse_other_keys("a mesh file", &["unit", "edge"])?;
-        if file.trim().is_empty() || file.len() > LONGEST_PATH {
-            return Err(Fault::at("mesh", "expected the name of a file"));
-        }
-        let unit = self.unit.get_or_insert_with(|| "m".into());
-        let metres = convert(1.0, unit.trim(), LENGTH_UNITS).ok_or_else(|| {
-            let (known, unit) = (unit_names(LENGTH_UNITS), clip(unit));
-            Fault::at("unit", format!("expected one of {known}, found {unit:?}"))
-        })?;
-        let path = folder.join(file);
+        let path = folder.join(portable_path(file).under("mesh")?);
+        let name = self.unit.get_or_insert_with(|| "auto".into());
+        let unit = (!name.eq_ignore_ascii_case("auto")).then(|| length_unit(name)).transpose();
+        let unit = unit.map_err(|cause| Fault::at("unit", cause))?;
         let edge = self.edge.and_then(|edge| edge.0).map(|edge| edge_in_metres(edge, context));
-        Ok((Geometry::File { path, unit: metres, edge: edge.transpose()? }, metres))
+        Ok((Geometry::File { path, unit, edge: edge.transpose()? }, unit.unwrap_or(1.0)))
     }
 
     fn built_in(&mut self, name: ShapeName, context: &Context) -> Checked<Geometry> {

@@ -4,6 +4,7 @@ mod accepted;
 mod parameters;
 mod properties;
 mod refused;
+mod spellings;
 mod sweeps;
 
 use std::path::Path;

@@ -1,11 +1,18 @@
 //! Turns the elements of a finite-element mesh into a surface of triangles.
 
+use std::collections::HashMap;
+
+use super::cursor::Parsed;
+use super::groups::Groups;
+use super::limits;
+use super::polygon::split_quadrilateral;
 use crate::math::Vec3;
 use crate::mesh::soup::Soup;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Cell {
-    PointOrLine,
+    Point,
+    Line,
     Triangle,
     Quadrilateral,
     Tetrahedron,
@@ -15,16 +22,31 @@ pub enum Cell {
 }
 
 impl Cell {
-    fn faces_of(self, nodes: &[u32]) -> impl Iterator<Item = Face> {
-        self.faces().iter().map(|corners| {
-            std::array::from_fn(|i| corners.get(i).map_or(NO_CORNER, |&corner| nodes[corner]))
-        })
+    pub fn corners(self) -> usize {
+        match self {
+            Cell::Point => 1,
+            Cell::Line => 2,
+            Cell::Triangle => 3,
+            Cell::Quadrilateral | Cell::Tetrahedron => 4,
+            Cell::Pyramid => 5,
+            Cell::Prism => 6,
+            Cell::Hexahedron => 8,
+        }
     }
 
-    /// The corners around each face. Corners come first among an element's nodes, at any order.
+    pub fn dimension(self) -> u8 {
+        match self {
+            Cell::Point => 0,
+            Cell::Line => 1,
+            Cell::Triangle | Cell::Quadrilateral => 2,
+            _ => 3,
+        }
+    }
+
+    /// The corners around each face.
     fn faces(self) -> &'static [&'static [usize]] {
         match self {
-            Cell::PointOrLine => &[],
+            Cell::Point | Cell::Line => &[],
             Cell::Triangle => &[&[0, 1, 2]],
             Cell::Quadrilateral => &[&[0, 1, 2, 3]],
             Cell::Tetrahedron => &[&[0, 2, 1], &[0, 1, 3], &[0, 3, 2], &[1, 2, 3]],
@@ -46,73 +68,133 @@ impl Cell {
 type Face = [u32; 4];
 const NO_CORNER: u32 = u32::MAX;
 
+struct Element {
+    cell: Cell,
+    corners: [u32; 8],
+    groups: u8,
+}
+
+impl Element {
+    /// Some meshers write a triangle as a quadrilateral with a corner twice, and a prism as such a
+    /// hexahedron.
+    fn faces(&self) -> impl Iterator<Item = Face> {
+        self.cell.faces().iter().map(|around| {
+            let mut face: Face =
+                std::array::from_fn(|i| around.get(i).map_or(NO_CORNER, |&k| self.corners[k]));
+            if let Some(twice) = (0..4).find(|&i| face[i] == face[(i + 1) % 4])
+                && face[3] != NO_CORNER
+            {
+                face.copy_within(twice + 1.., twice);
+                face[3] = NO_CORNER;
+            }
+            face
+        })
+    }
+}
+
+/// Its errors have no place, which the caller adds.
 #[derive(Default)]
 pub struct Cells {
-    surface: Vec<Face>,
-    /// Each with its first eight nodes, which include its corners.
-    volumes: Vec<([u32; 8], Cell)>,
+    pub groups: Groups,
+    elements: Vec<Element>,
+    /// An element and a group that it is in.
+    members: Vec<[u32; 2]>,
 }
 
 impl Cells {
-    pub fn push(&mut self, cell: Cell, nodes: &[u32]) {
-        match cell {
-            Cell::PointOrLine => {}
-            Cell::Triangle | Cell::Quadrilateral => self.surface.extend(cell.faces_of(nodes)),
-            _ => {
-                let first = std::array::from_fn(|i| nodes.get(i).copied().unwrap_or(NO_CORNER));
-                self.volumes.push((first, cell));
-            }
+    /// Gives the element's index. Its corners come first among `nodes`, at any order.
+    pub fn push(&mut self, cell: Cell, nodes: &[u32]) -> Parsed<u32> {
+        limits::require_count(self.elements.len() as u64 + 1, "elements")?;
+        let mut corners = [NO_CORNER; 8];
+        corners[..cell.corners()].copy_from_slice(&nodes[..cell.corners()]);
+        self.elements.push(Element { cell, corners, groups: 0 });
+        Ok(self.elements.len() as u32 - 1)
+    }
+
+    /// The index of the element last pushed, if this is the same.
+    pub fn repeats(&self, cell: Cell, nodes: &[u32]) -> Option<u32> {
+        let (last, count) = (self.elements.last()?, cell.corners());
+        (last.cell == cell && last.corners[..count] == nodes[..count])
+            .then(|| self.elements.len() as u32 - 1)
+    }
+
+    pub fn assign(&mut self, element: u32, group: u32) -> Parsed<()> {
+        let count = &mut self.elements[element as usize].groups;
+        if *count == limits::GROUPS_OF_AN_ELEMENT {
+            return Err(format!("an element may be in at most {count} groups"));
         }
+        *count += 1;
+        self.members.push([element, group]);
+        Ok(())
     }
 
     /// The surface elements or, if there are none, the skin of the volume elements.
-    pub fn into_soup(self, vertices: Vec<Vec3>) -> Soup {
-        let faces = if self.surface.is_empty() { skin(self.volumes) } else { self.surface };
-        let mut triangles = Vec::with_capacity(faces.len());
-        let mut quadrilaterals = Vec::new();
-        for face @ [a, b, c, d] in faces {
+    pub fn into_soup(mut self, vertices: Vec<Vec3>) -> Soup {
+        let mut faces = self.faces_of(self.of_dimension(2));
+        if faces.is_empty() {
+            faces = self.skin();
+        }
+        self.members.sort_unstable();
+        let mut soup = Soup { vertices, groups: self.groups.all, ..Soup::default() };
+        for (face @ [a, b, c, d], element) in faces {
+            let first = soup.triangles.len() as u32;
             if d == NO_CORNER {
-                triangles.push([a, b, c]);
+                soup.triangles.push([a, b, c]);
             } else {
-                quadrilaterals.push([0, 1].map(|half| triangles.len() as u32 + half));
-                triangles.extend(split_quadrilateral(&vertices, face));
+                soup.triangles.extend(split_quadrilateral(&soup.vertices, face));
+                soup.quadrilaterals.push([first, first + 1]);
+            }
+            let start = self.members.partition_point(|member| member[0] < element);
+            for &[_, group] in self.members[start..].iter().take_while(|m| m[0] == element) {
+                soup.groups[group as usize].triangles.extend(first..soup.triangles.len() as u32);
             }
         }
-        Soup { vertices, triangles, quadrilaterals, groups: Vec::new() }
+        for [element, group] in self.members {
+            if let Element { cell: Cell::Line, corners: [a, b, ..], .. } =
+                self.elements[element as usize]
+            {
+                soup.groups[group as usize].lines.push([a, b]);
+            }
+        }
+        soup.groups.retain(|group| !group.is_empty());
+        soup
     }
-}
 
-/// The faces that only one element has.
-fn skin(mut volumes: Vec<([u32; 8], Cell)>) -> Vec<Face> {
-    // Gmsh 2.2 lists an element once for each physical group that it is in.
-    volumes.sort_by_key(|&(nodes, _)| nodes);
-    volumes.dedup_by_key(|&mut (nodes, _)| nodes);
-    let mut faces: Vec<Face> =
-        (volumes.iter()).flat_map(|(nodes, cell)| cell.faces_of(nodes)).collect();
-    let corner_set = |face: &Face| {
-        let mut sorted = *face;
-        sorted.sort_unstable();
-        sorted
-    };
-    faces.sort_unstable_by_key(corner_set);
-    faces
-        .chunk_by(|a, b| corner_set(a) == corner_set(b))
-        .filter(|copies| copies.len() == 1)
-        .map(|copies| copies[0])
-        .collect()
-}
-
-/// Cuts along the diagonal that stays inside, or the shorter if both do. The choice does not
-/// depend on the first corner, so two copies of a quadrilateral give the same triangles.
-fn split_quadrilateral(vertices: &[Vec3], mut face: Face) -> [[u32; 3]; 2] {
-    let cost = |face: Face| {
-        let [a, b, c, d] = face.map(|v| vertices[v as usize]);
-        let folded = (b - a).cross(c - a).dot((c - a).cross(d - a)) <= 0.0;
-        (folded, a.distance_squared(c), face[0].min(face[2]))
-    };
-    if cost([face[1], face[2], face[3], face[0]]) < cost(face) {
-        face.rotate_left(1);
+    fn of_dimension(&self, dimension: u8) -> impl Iterator<Item = u32> {
+        (0..self.elements.len() as u32)
+            .filter(move |&index| self.elements[index as usize].cell.dimension() == dimension)
     }
-    let [a, b, c, d] = face;
-    [[a, b, c], [a, c, d]]
+
+    fn faces_of(&self, elements: impl Iterator<Item = u32>) -> Vec<(Face, u32)> {
+        let faces = |index: u32| self.elements[index as usize].faces().map(move |f| (f, index));
+        elements.flat_map(faces).collect()
+    }
+
+    /// The faces that only one element has.
+    fn skin(&mut self) -> Vec<(Face, u32)> {
+        // Gmsh 2.2 lists an element once for each physical group that it is in.
+        let mut volumes: Vec<u32> = self.of_dimension(3).collect();
+        let corners = |index: u32| self.elements[index as usize].corners;
+        let mut originals = HashMap::new();
+        volumes.sort_by_key(|&index| corners(index));
+        volumes.dedup_by(|&mut copy, &mut original| {
+            corners(copy) == corners(original) && originals.insert(copy, original).is_none()
+        });
+        for [element, _] in &mut self.members {
+            *element = originals.get(element).copied().unwrap_or(*element);
+        }
+
+        let mut faces = self.faces_of(volumes.into_iter());
+        let corner_set = |&(mut face, _): &(Face, u32)| {
+            face.sort_unstable();
+            face
+        };
+        faces.retain(|face| corner_set(face).is_sorted_by(|a, b| a < b));
+        faces.sort_unstable_by_key(corner_set);
+        faces
+            .chunk_by(|a, b| corner_set(a) == corner_set(b))
+            .filter(|copies| copies.len() == 1)
+            .map(|copies| copies[0])
+            .collect()
+    }
 }

@@ -1,8 +1,11 @@
 //! Reads words and bytes from a file in memory, and says where it was when something is wrong.
 
+use crate::math::Vec3;
+
 /// The error is the place and the cause; the caller adds the file's name.
 pub type Parsed<T> = Result<T, String>;
 
+#[derive(Clone)]
 pub struct Cursor<'a> {
     bytes: &'a [u8],
     position: usize,
@@ -10,11 +13,13 @@ pub struct Cursor<'a> {
     mark: usize,
     /// Lines mean nothing once binary data has passed.
     seen_binary: bool,
+    /// What `bytes` ends with: the file, or a part of it such as a line.
+    extent: &'static str,
 }
 
 impl<'a> Cursor<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
-        Self { bytes, position: 0, mark: 0, seen_binary: false }
+        Self { bytes, position: 0, mark: 0, seen_binary: false, extent: "file" }
     }
 
     pub fn rest(&self) -> &'a [u8] {
@@ -31,12 +36,17 @@ impl<'a> Cursor<'a> {
         Err(format!("line {line}: {cause}"))
     }
 
+    /// Gives an error the place of the item last read.
+    pub fn place<T>(&self, outcome: Parsed<T>) -> Parsed<T> {
+        outcome.or_else(|cause| self.fail(cause))
+    }
+
     pub fn unexpected<T>(&self, expected: &str, found: &[u8]) -> Parsed<T> {
         self.fail(format!("expected {expected}, found {}", quoted(found)))
     }
 
-    fn cut_short<T>(&self, expected: &str) -> Parsed<T> {
-        self.fail(format!("the file is truncated: it ends before {expected}"))
+    pub fn cut_short<T>(&self, expected: &str) -> Parsed<T> {
+        self.fail(format!("the {} is truncated: it ends before {expected}", self.extent))
     }
 
     fn take_while(&mut self, keep: impl Fn(u8) -> bool) -> &'a [u8] {
@@ -46,15 +56,65 @@ impl<'a> Cursor<'a> {
         &rest[..length]
     }
 
+    /// Passes over comments, which start with `#` or `//` and end with the line.
     pub fn next_word(&mut self) -> Option<&'a [u8]> {
         // Control characters count as space: old files end with NUL or Ctrl-Z.
         self.take_while(|byte| byte <= b' ');
+        while matches!(self.rest(), [b'#', ..] | [b'/', b'/', ..]) {
+            self.skip_line();
+            self.take_while(|byte| byte <= b' ');
+        }
         let word = self.take_while(|byte| byte > b' ');
         if word.is_empty() {
             return None;
         }
         self.mark = self.position - word.len();
         Some(word)
+    }
+
+    pub fn words(mut self) -> impl Iterator<Item = &'a [u8]> {
+        std::iter::from_fn(move || self.next_word())
+    }
+
+    pub fn has_word(&self) -> bool {
+        self.clone().next_word().is_some()
+    }
+
+    /// Fails if a word is left.
+    pub fn finish(&mut self) -> Parsed<()> {
+        let expected = |extent| format!("the end of the {extent}");
+        self.next_word().map_or(Ok(()), |word| self.unexpected(&expected(self.extent), word))
+    }
+
+    /// What is left of this line, as a cursor of its own; `None` at the end of the file.
+    pub fn line(&mut self) -> Option<Self> {
+        self.rest().first()?;
+        self.mark = self.position;
+        let length = self.skip_line().len();
+        Some(self.part(self.mark, length, "line"))
+    }
+
+    /// The next line that is neither blank nor a comment.
+    pub fn statement(&mut self) -> Option<Self> {
+        std::iter::from_fn(|| self.line()).find(Self::has_word)
+    }
+
+    /// The lines before the first that `is_last`, which is passed over too.
+    pub fn block(&mut self, last: &str, is_last: impl Fn(&[u8]) -> bool) -> Parsed<Self> {
+        let start = self.position;
+        match std::iter::from_fn(|| self.line()).find(|line| is_last(line.rest())) {
+            Some(line) => Ok(self.part(start, line.position - start, "block")),
+            None => self.cut_short(last),
+        }
+    }
+
+    /// So many bytes of what is left.
+    pub fn first(&self, length: usize) -> Self {
+        self.part(self.position, length, self.extent)
+    }
+
+    fn part(&self, start: usize, length: usize, extent: &'static str) -> Self {
+        Self { bytes: &self.bytes[..start + length], position: start, mark: start, extent, ..*self }
     }
 
     pub fn word(&mut self, expected: &str) -> Parsed<&'a [u8]> {
@@ -64,23 +124,24 @@ impl<'a> Cursor<'a> {
     /// Reads this word, in either case.
     pub fn keyword(&mut self, keyword: &str) -> Parsed<()> {
         match self.word(keyword)? {
-            word if word.eq_ignore_ascii_case(keyword.as_bytes()) => Ok(()),
+            word if is(word, keyword) => Ok(()),
             word => self.unexpected(keyword, word),
         }
     }
 
-    /// Moves to just after the end of the line, be it LF, CRLF or CR.
-    pub fn skip_line(&mut self) {
-        self.take_while(|byte| byte != b'\n' && byte != b'\r');
+    /// Moves to just after the end of the line, be it LF, CRLF or CR, and gives what it passed.
+    pub fn skip_line(&mut self) -> &'a [u8] {
+        let passed = self.take_while(|byte| byte != b'\n' && byte != b'\r');
         self.position += match self.rest() {
             [b'\r', b'\n', ..] => 2,
             [] => 0,
             _ => 1,
         };
+        passed
     }
 
     pub fn skip_past(&mut self, marker: &[u8]) -> Parsed<()> {
-        let found = self.rest().windows(marker.len()).position(|w| w == marker);
+        let found = self.rest().windows(marker.len()).position(|w| w.eq_ignore_ascii_case(marker));
         let Some(offset) = found else {
             return self.cut_short(&quoted(marker));
         };
@@ -90,14 +151,21 @@ impl<'a> Cursor<'a> {
 
     pub fn integer(&mut self, expected: &str) -> Parsed<i64> {
         let word = self.word(expected)?;
-        let value = str::from_utf8(word).ok().and_then(|text| text.parse().ok());
-        value.map_or_else(|| self.unexpected(expected, word), Ok)
+        parse_integer(word).map_or_else(|| self.unexpected(expected, word), Ok)
     }
 
     pub fn real(&mut self, expected: &str) -> Parsed<f64> {
         let word = self.word(expected)?;
-        let value = str::from_utf8(word).ok().and_then(parse_real);
-        value.map_or_else(|| self.unexpected(expected, word), Ok)
+        parse_real(word).map_or_else(|| self.unexpected(expected, word), Ok)
+    }
+
+    pub fn coordinate(&mut self) -> Parsed<f64> {
+        let value = self.real("a coordinate")?;
+        self.finite(value)
+    }
+
+    pub fn point(&mut self) -> Parsed<Vec3> {
+        Ok(Vec3::new(self.coordinate()?, self.coordinate()?, self.coordinate()?))
     }
 
     pub fn binary<const N: usize>(&mut self, expected: &str) -> Parsed<[u8; N]> {
@@ -120,13 +188,27 @@ impl<'a> Cursor<'a> {
     }
 }
 
-/// Also takes a decimal comma, and Fortran's `1.5D+02` and `1.5-102`.
-fn parse_real(text: &str) -> Option<f64> {
+/// Compares without regard to case, as does `starts_with`.
+pub fn is(word: &[u8], keyword: &str) -> bool {
+    word.eq_ignore_ascii_case(keyword.as_bytes())
+}
+
+pub fn starts_with(text: &[u8], keyword: &str) -> bool {
+    text.get(..keyword.len()).is_some_and(|start| is(start, keyword))
+}
+
+pub fn parse_integer(word: &[u8]) -> Option<i64> {
+    str::from_utf8(word).ok()?.parse().ok()
+}
+
+/// Also takes a decimal comma, Fortran's `1.5D+02`, and Nastran's `1.5-3` and `1.+3`.
+pub fn parse_real(word: &[u8]) -> Option<f64> {
+    let text = str::from_utf8(word).ok()?;
     text.parse().ok().or_else(|| {
         let mut plain = text.replace(['d', 'D'], "e").replace(',', ".");
         if let Some(sign) = plain.rfind(['+', '-'])
             && plain[..sign].contains('.')
-            && plain[..sign].ends_with(|c: char| c.is_ascii_digit())
+            && plain[..sign].ends_with(|c: char| c.is_ascii_digit() || c == '.')
         {
             plain.insert(sign, 'e');
         }

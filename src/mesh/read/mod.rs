@@ -1,74 +1,66 @@
-//! Mesh files. The format is told from the content, since names such as `.msh` are ambiguous.
+//! Mesh files, in the formats that meshers and CAD programs export.
 
+mod austin;
 mod cells;
 mod cursor;
+mod file;
+mod format;
+mod gid;
 mod gmsh;
+mod groups;
+mod limits;
+mod nastran;
+mod nodes;
+mod obj;
+mod polygon;
 mod stl;
 #[cfg(test)]
 mod tests;
+mod unv;
+
+use std::path::Path;
 
 use super::soup::Soup;
 use crate::error::{Error, Result};
-use cursor::{Cursor, Parsed};
-use std::path::Path;
+use cursor::Parsed;
+use format::Format;
 
-/// The file's surface, in its own length unit.
-pub fn read(path: &Path) -> Result<Soup> {
-    let unreadable = |cause: &dyn std::fmt::Display| {
-        Error::Input(format!("cannot read mesh {}: {cause}", path.display()))
-    };
-    if !path.metadata().map_err(|e| unreadable(&e))?.is_file() {
-        return Err(unreadable(&"it is not a file"));
-    }
-    let bytes = std::fs::read(path).map_err(|e| unreadable(&e))?;
-    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-    parse(&bytes, &extension.to_string_lossy())
-        .map_err(|cause| Error::Input(format!("{}: {cause}", path.display())))
+/// What a file says of itself.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Origin {
+    pub format: &'static str,
+    /// In metres.
+    pub stated_unit: Option<f64>,
 }
 
-fn parse(bytes: &[u8], extension: &str) -> Parsed<Soup> {
-    let text = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
-    let first_word = Cursor::new(text).next_word().unwrap_or_default();
-    // The count of a binary STL file has a zero byte, even when its header starts with "solid".
-    let is_text = !text.iter().take(84).any(|&byte| byte == 0);
-    let soup = if stl::has_binary_length(bytes) {
-        stl::parse_binary(bytes)?
-    } else if first_word.is_empty() {
-        return Err("the file is empty".into());
-    } else if matches!(first_word, b"$MeshFormat" | b"$Comments") {
-        gmsh::parse(text)?
-    } else if is_text && stl::opens_solid(first_word) {
-        stl::parse_text(text)?
-    } else if bytes.starts_with(b"\xFF\xFE") || bytes.starts_with(b"\xFE\xFF") {
-        return Err("the file is UTF-16 text; save it as ASCII or UTF-8".into());
-    } else if !is_text && extension == "stl" {
-        stl::parse_binary(bytes)?
-    } else {
-        return Err(format!(
-            "{}; the supported formats are STL and Gmsh 2.2 and 4.1, as text or binary",
-            unsupported(first_word, extension)
-        ));
+/// The file's surface. It is turned into metres if the file states a unit and the job does not.
+pub fn read(path: &Path, unit_is_default: bool) -> Result<(Soup, Origin)> {
+    let name = path.display();
+    let bytes = file::load(path)
+        .map_err(|cause| Error::Input(format!("cannot read mesh {name}: {cause}")))?;
+    let (mut soup, origin) =
+        parse(&bytes, path).map_err(|cause| Error::Input(format!("{name}: {cause}")))?;
+    if let Some(metres) = origin.stated_unit.filter(|_| unit_is_default) {
+        soup.vertices.iter_mut().for_each(|vertex| *vertex *= metres);
+    }
+    Ok((soup, origin))
+}
+
+fn parse(bytes: &[u8], path: &Path) -> Parsed<(Soup, Origin)> {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let format = Format::of(bytes, name.trim_end_matches(".gz").ends_with(".stl"))?;
+    let (soup, stated_unit) = match format {
+        Format::BinaryStl => (stl::parse_binary(bytes)?, None),
+        Format::TextStl => (stl::parse_text(bytes)?, None),
+        Format::Gmsh => (gmsh::parse(bytes)?, None),
+        Format::Gid => gid::parse(bytes)?,
+        Format::Nastran => (nastran::parse(bytes, path)?, None),
+        Format::Obj => (obj::parse(bytes)?, None),
+        Format::Unv => unv::parse(bytes)?,
+        Format::Austin => (austin::parse(bytes)?, None),
     };
     if soup.triangles.is_empty() {
         return Err("the file holds no triangles, nor any other surface or volume element".into());
     }
-    Ok(soup)
-}
-
-fn unsupported(first_word: &[u8], extension: &str) -> String {
-    let format = match extension {
-        "msh" if first_word.eq_ignore_ascii_case(b"mesh") => "GiD",
-        "msh" if first_word == b"$NOD" => "Gmsh 1",
-        "nas" | "bdf" | "nastran" => "Nastran",
-        "obj" => "Wavefront OBJ",
-        "unv" => "I-DEAS universal",
-        "step" | "stp" | "iges" | "igs" | "geo" => {
-            return "this is CAD geometry: mesh it first".into();
-        }
-        _ => {
-            let start = cursor::quoted(first_word);
-            return format!("line 1: no known mesh format starts with {start}");
-        }
-    };
-    format!("{format} meshes are not supported")
+    Ok((soup, Origin { format: format.name(), stated_unit }))
 }

@@ -1,6 +1,7 @@
 //! STL, as text or binary. The normals in the file are skipped unread.
 
-use super::cursor::{Cursor, Parsed};
+use super::cursor::{Cursor, Parsed, is, starts_with};
+use super::groups::Groups;
 use crate::math::Vec3;
 use crate::mesh::soup::Soup;
 
@@ -46,38 +47,32 @@ pub fn parse_binary(bytes: &[u8]) -> Parsed<Soup> {
     Ok(soup)
 }
 
-pub fn opens_solid(word: &[u8]) -> bool {
-    starts_with(word, "solid")
-}
-
-/// Some writers leave no space between `solid` or `endsolid` and the name.
-fn starts_with(word: &[u8], keyword: &str) -> bool {
-    (word.get(..keyword.len())).is_some_and(|start| start.eq_ignore_ascii_case(keyword.as_bytes()))
-}
-
+/// Each solid that has a name is a group. Some writers leave no space before the name.
 pub fn parse_text(text: &[u8]) -> Parsed<Soup> {
     const FACET_OR_END: &str = "facet or endsolid";
     let mut cursor = Cursor::new(text);
-    let mut soup = Soup::default();
+    let (mut soup, mut groups) = (Soup::default(), Groups::default());
     while let Some(word) = cursor.next_word() {
-        if !opens_solid(word) {
+        if !starts_with(word, "solid") {
             return cursor.unexpected("solid or the end of the file", word);
         }
-        cursor.skip_line();
+        let group = groups.named(&[&word["solid".len()..], cursor.skip_line()].concat());
+        let first = soup.triangles.len() as u32;
         loop {
             match cursor.word(FACET_OR_END)? {
-                word if word.eq_ignore_ascii_case(b"facet") => {
-                    soup.push_triangle(facet(&mut cursor)?);
-                }
+                word if is(word, "facet") => soup.push_triangle(facet(&mut cursor)?),
                 word if starts_with(word, "endsolid") => break,
-                word if word.eq_ignore_ascii_case(b"end") => break cursor.keyword("solid")?,
-                word if word.eq_ignore_ascii_case(b"color") => cursor.skip_line(),
+                word if is(word, "end") => break cursor.keyword("solid")?,
+                word if is(word, "color") => drop(cursor.skip_line()),
                 word => return cursor.unexpected(FACET_OR_END, word),
             }
         }
         cursor.skip_line();
+        if let Some(group) = group {
+            groups.all[group as usize].triangles.extend(first..soup.triangles.len() as u32);
+        }
     }
-    Ok(soup)
+    Ok(Soup { groups: groups.all, ..soup })
 }
 
 fn facet(cursor: &mut Cursor) -> Parsed<[Vec3; 3]> {
@@ -85,30 +80,27 @@ fn facet(cursor: &mut Cursor) -> Parsed<[Vec3; 3]> {
     let mut skipped = 0;
     loop {
         match cursor.word("outer loop")? {
-            word if word.eq_ignore_ascii_case(b"outer") => break cursor.keyword("loop")?,
-            word if word.eq_ignore_ascii_case(b"outerloop") => break,
+            word if is(word, "outer") => break cursor.keyword("loop")?,
+            word if is(word, "outerloop") => break,
             word if skipped == 4 => return cursor.unexpected("outer loop", word),
             _ => skipped += 1,
         }
     }
-    let mut corners = [[0.0; 3]; 3];
+    let mut corners = [Vec3::ZERO; 3];
     for corner in &mut corners {
         cursor.keyword("vertex")?;
-        for coordinate in corner {
-            let value = cursor.real("a coordinate")?;
-            *coordinate = cursor.finite(value)?;
-        }
+        *corner = cursor.point()?;
     }
     closing(cursor, "endloop")?;
     closing(cursor, "endfacet")?;
-    Ok(corners.map(Vec3::from_array))
+    Ok(corners)
 }
 
 /// Reads `endloop` or `end loop`, and the like.
 fn closing(cursor: &mut Cursor, keyword: &str) -> Parsed<()> {
     match cursor.word(keyword)? {
-        word if word.eq_ignore_ascii_case(keyword.as_bytes()) => Ok(()),
-        word if word.eq_ignore_ascii_case(b"end") => cursor.keyword(&keyword["end".len()..]),
+        word if is(word, keyword) => Ok(()),
+        word if is(word, "end") => cursor.keyword(&keyword["end".len()..]),
         word => cursor.unexpected(keyword, word),
     }
 }

@@ -1,0 +1,29 @@
+//! Jobs that are read only for their surfaces, and so need ask for no output.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use toml::{Value, toml};
+
+use super::syntax::source::Source;
+use super::{Cases, Job, case, parse_cases, read_text};
+use crate::error::Result;
+
+pub fn surfaces_of_job(path: &Path, overrides: &[String]) -> Result<Cases> {
+    let an_output = ["currents.from=[0, 0]".to_owned()];
+    parse_cases(&read_text(path)?, path, &[overrides, &an_output].concat())
+}
+
+/// The job whose one part is this file. Without a frequency, it has one that means nothing.
+pub fn surface_of_file(path: &Path, unit: Option<&str>, frequency: Option<&str>) -> Result<Job> {
+    let name = path.file_name().map_or(".".into(), |name| name.to_string_lossy().into_owned());
+    let (unit, frequency) = (unit.unwrap_or("auto"), frequency.unwrap_or("1 GHz"));
+    let tree = Value::Table(toml! {
+        frequency = frequency
+        part = [{ mesh = name, unit = unit }]
+        currents = { from = [0, 0] }
+    });
+    let (_, source) = Source::parse("", path)?;
+    let resolved = case::resolve(&tree, path, &source, &BTreeSet::new());
+    resolved.map(|(job, _)| job).map_err(|fault| source.error(&fault))
+}
