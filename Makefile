@@ -5,6 +5,7 @@ RANKS ?= 2
 # Seconds; 0 for no limit.
 TIMEOUT ?= 600
 CARGO_TARGET_DIR ?= target
+MPICH_DIR := $(abspath $(CARGO_TARGET_DIR))/mpich
 
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
@@ -31,8 +32,10 @@ test: setup
 # Debian keeps Open MPI as the default when MPICH is installed beside it.
 test-mpich: setup
 	@bash scripts/setup.sh mpich
-	MPICC=mpicc.mpich MPIRUN=mpirun.mpich CARGO_TARGET_DIR='$(CARGO_TARGET_DIR)/mpich' \
-		cargo test --test program -- --test-threads=1
+	mkdir -p '$(MPICH_DIR)'
+	$(CC) -shared -fPIC -O2 -o '$(MPICH_DIR)/yield-when-idle.so' scripts/yield-when-idle.c -ldl
+	MPICC=mpicc.mpich MPIRUN=mpirun.mpich LD_PRELOAD='$(MPICH_DIR)/yield-when-idle.so' \
+		cargo test --target-dir '$(MPICH_DIR)' --test program
 
 test-slurm: setup
 	@bash scripts/setup.sh slurm iproute2
