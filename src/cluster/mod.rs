@@ -57,7 +57,7 @@ impl Runtime {
     }
 }
 
-/// Spares a lone Open MPI process its daemon and its search for networks. It gets a session folder
+/// Spares a lone MPI process its daemon and its search for networks. It gets a session folder
 /// of its own too, because processes that start together race for the shared one.
 fn isolate() -> Option<TempDir> {
     let folder = tempfile::Builder::new().prefix("skinwave-").tempdir().ok()?;
@@ -66,6 +66,8 @@ fn isolate() -> Option<TempDir> {
         ("OMPI_MCA_ess_singleton_isolated", "1".as_ref()),
         ("OMPI_MCA_pml", "ob1".as_ref()),
         ("OMPI_MCA_btl", "self".as_ref()),
+        // MPICH's UCX would open sockets and fill files of shared memory, which a full disk refuses.
+        ("UCX_TLS", "self".as_ref()),
     ];
     for (name, value) in settings.into_iter().filter(|(name, _)| std::env::var_os(name).is_none()) {
         // SAFETY: the process has one thread until MPI is started.
