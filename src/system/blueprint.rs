@@ -81,7 +81,7 @@ impl Blueprint {
         demand: &Demand,
     ) -> Result<Self> {
         let (grid, grid_warning) = choose_grid(model, job, wavenumber(frequency))?;
-        let weights = Weights::of_job(&model.mesh, job);
+        let weights = Weights::of_job(model, job, wavenumber(frequency));
         let preconditioner = choose_preconditioner(
             job,
             weights.is_first_kind() || demand.right_sides >= WAVES_FOR_SAI,

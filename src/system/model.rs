@@ -6,8 +6,12 @@ use super::sizes::{self, Sizes};
 use crate::basis::Rwg;
 use crate::error::{Error, Result};
 use crate::job::{Equation, Job};
-use crate::math::Vec3;
+use crate::math::{Vec3, wavenumber};
 use crate::mesh::{self, Mesh};
+
+/// The least diagonal and mean edge, in radians, at which a hull with a junction suits the CFIE.
+const MIXABLE_SIZE: f64 = 1.0;
+const MIXABLE_EDGE: f64 = 0.006;
 
 pub struct Model {
     pub mesh: Mesh,
@@ -73,7 +77,33 @@ impl Model {
 
     /// Warns of, or refuses, parts whose size or edges do not suit the job's wavelengths.
     pub fn check_density(&self, job: &Job) -> Result<Vec<String>> {
-        sizes::check(job, &self.sizes, &self.mesh.origins)
+        let mut warnings = sizes::check(job, &self.sizes, &self.mesh.origins)?;
+        let lowest = job.frequencies.iter().copied().fold(f64::INFINITY, f64::min);
+        let equation = job.solver.equation;
+        if matches!(equation, Equation::Cfie | Equation::Mfie)
+            && self.is_too_small_to_mix(wavenumber(lowest))
+        {
+            warnings.push(format!(
+                "{}: at {} a hull with junctions is so small beside the wavelength that the {} may be \
+                 over 10 % off; use equation = \"auto\" or \"efie\"",
+                job.place("solver.equation"),
+                format_frequency(lowest),
+                equation.name().to_uppercase(),
+            ));
+        }
+        Ok(warnings)
+    }
+
+    /// Whether a hull has a junction, on a model so small that it needs the EFIE throughout. Only the
+    /// EFIE fixes a loop of current through a junction, and its hold on loops fades with the size,
+    /// while the MFIE's error on the hull does not.
+    pub fn is_too_small_to_mix(&self, wavenumber: f64) -> bool {
+        let mesh = &self.mesh;
+        let is_on_hull =
+            |edge| mesh.edges.sides(edge).iter().any(|side| mesh.closed[side.triangle as usize]);
+        let is_small = self.bounds[0].distance(self.bounds[1]) * wavenumber < MIXABLE_SIZE
+            || self.mean_edge * wavenumber < MIXABLE_EDGE;
+        is_small && (0..mesh.edges.len()).any(|edge| mesh.is_junction(edge) && is_on_hull(edge))
     }
 
     /// Where the functions' edges have their midpoints, in radians.

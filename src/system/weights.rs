@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::model::Model;
 use crate::job::{Equation, Job};
 use crate::mesh::Mesh;
 
@@ -19,13 +20,14 @@ pub struct Weights {
 }
 
 impl Weights {
-    pub fn of_job(mesh: &Mesh, job: &Job) -> Self {
+    pub fn of_job(model: &Model, job: &Job, wavenumber: f64) -> Self {
         let closed = match job.solver.equation {
             Equation::Efie => 1.0,
+            Equation::Auto if model.is_too_small_to_mix(wavenumber) => 1.0,
             Equation::Mfie => 0.0,
             Equation::Auto | Equation::Cfie => job.solver.alpha,
         };
-        Self::new(mesh, closed, job.solver.equation == Equation::Auto)
+        Self::new(&model.mesh, closed, job.solver.equation == Equation::Auto)
     }
 
     pub fn new(mesh: &Mesh, closed: f64, spares_thin: bool) -> Self {

@@ -241,6 +241,22 @@ fn small_bodies_reach_their_rayleigh_limits() {
     }
 }
 
+/// Current circles through the handle and the hull.
+#[test]
+fn a_small_hull_with_a_handle_scatters_as_the_square_of_the_frequency() {
+    let along = [1.0, 0.0, 0.0];
+    let post = |y: f64| panel([0.0, y, 1.0], along, [0.0, 0.0, 1.0], [4, 4]);
+    let bar = panel([0.0, 0.0, 2.0], along, [0.0, 1.0, 0.0], [4, 4]);
+    let body = triangles(&[cube_faces(1.0, 4), post(0.0), post(1.0), bar].concat());
+    let [slow, quick] = ["--set=frequency=3e4", "--set=frequency=3e5"];
+    let folder = solve_file(&body, 0, "unit = 'm'", &[slow]);
+    let scaled: Vec<C64> = folder.far_field().iter().map(|field| 100.0 * field).collect();
+    let reference = solve_file(&body, 0, "unit = 'm'", &[quick, "equation=efie"]).far_field();
+    assert!(distance(&scaled, &reference) < 0.02, "{}", distance(&scaled, &reference));
+    let ran = run_file(&folder, 0, "unit = 'm'", &[slow, "equation=cfie"]);
+    assert!(ran.stderr.contains("the CFIE may be over 10 % off"), "{}", ran.stderr);
+}
+
 #[test]
 fn the_mfie_warns_on_a_small_body() {
     let job = scattering("shape = 'cone'\nradius = 1e-4\nheight = 2e-4\nedge = 5e-5");

@@ -71,7 +71,7 @@ pub fn warnings(mesh: &Mesh, bodies: &Bodies, crossings: Crossings, parts: &[Par
         (
             slivers(mesh, parts),
             "a sliver: a triangle is over 100 times as long as it is wide",
-            "Slivers slow the solve and cost accuracy; remesh, or set the part's edge to refine it",
+            "Slivers slow the solve and cost accuracy; remesh. Setting `edge` removes those in flat regions",
         ),
     ]
     .iter()
