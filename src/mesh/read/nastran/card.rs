@@ -71,6 +71,11 @@ impl<'a> Card<'a> {
                 self.fields.extend(words);
             }
         }
+        while self.fields.len() > start + in_line
+            && self.fields.last().is_some_and(|f| f.is_empty())
+        {
+            self.fields.pop();
+        }
         // The mark of a continuation may be any text.
         let count = self.fields.len() - start;
         let is_mark = |last: &&[u8]| match last {

@@ -26,7 +26,11 @@ struct Walker<'a, F> {
 
 impl<F: FnMut(Entry) -> Parsed<()>> Walker<'_, F> {
     fn file(&mut self, text: &[u8], path: &Path, depth: usize) -> Parsed<bool> {
+        // What executive control includes is the solver's own, and is seldom sent with a mesh.
         let mut cursor = Cursor::new(text);
+        if cursor.block("CEND", |line| starts_with(line.trim_ascii_start(), "CEND")).is_err() {
+            cursor = Cursor::new(text);
+        }
         let mut open: Option<Card> = None;
         // A comment may come between the lines of a card, but is visited after it.
         let mut comments = Vec::new();

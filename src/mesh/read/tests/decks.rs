@@ -26,6 +26,7 @@ fn a_card_may_be_written_and_continued_in_any_way() {
         "CHEXA\t1\t1\t1\t2\t3\t4\t5\t6\n\t7\t8",
         "CHEXA,1,1,1,2,3,4,5,6,+1\n+1,7,8",
         "CHEXA,1,1,1,2,3,4,5,6,\n,7,8",
+        "CHEXA, 1, 1, 1, 2, 3, 4, 5, 6, +C1,\n+C1, 7, 8",
         "CHEXA,1,,1,2,3,4,5,6,7,8",
         "CHEXA*  1               1               1               2\n*       3               4               5               6\n*       7               8",
     ] {
@@ -80,7 +81,7 @@ fn included_files_are_read_and_named_in_errors() {
     std::fs::create_dir(folder.path().join("bulk")).unwrap();
     let outcome = |inner: &str| {
         for (name, text) in [
-            ("main.bdf", "CEND\nBEGIN BULK\nINCLUDE 'bulk\\\n   outer.inc'\nENDDATA"),
+            ("main.bdf", "INCLUDE 'solver.alt'\nCEND\nINCLUDE 'bulk\\\n   outer.inc'\nENDDATA"),
             ("bulk/outer.inc", "CTETRA,1,1,1,2,4,5\ninclude inner.inc\n"),
             ("bulk/inner.inc", inner),
         ] {
