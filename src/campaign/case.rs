@@ -1,12 +1,13 @@
 //! One case of a job: its checks, its plans, and the solving of one of its frequencies.
 
 use super::forecast::spread;
+use crate::cluster::resources::format_bytes;
 use crate::cluster::{Cluster, Machine, resources};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::job::Job;
 use crate::results::Solution;
 use crate::study::{self, waves::Saving};
-use crate::system::{Blueprint, Demand, Model, Monitor, PencilPlan, Share, format_frequency};
+use crate::system::{Blueprint, Demand, IDLE, Model, Monitor, PencilPlan, Share, format_frequency};
 
 /// The fewest bytes that a triangle costs: on the root while meshing, and on all ranks while solving.
 const MESHING_BYTES: f64 = 400.0;
@@ -61,6 +62,10 @@ impl Prepared {
         Ok(Plans { conditioning: conditioning.transpose()?, waves: waves.transpose()? })
     }
 
+    pub fn result_bytes(&self, job: &Job) -> f64 {
+        self.demand.piece_bytes * job.frequencies.len() as f64
+    }
+
     fn demand_at(&self, job: &Job, frequency: f64) -> Demand {
         let extent = self.model.bounds[1] - self.model.bounds[0];
         Demand { solves: study::waves::expected_solves(job, extent, frequency), ..self.demand }
@@ -77,6 +82,22 @@ impl Prepared {
         let cores = (machine.ranks() * machine.threads) as f64;
         Ok(ends.iter().map(work).sum::<Result<f64>>()? * cores / ends.len() as f64)
     }
+}
+
+/// The root's peak as it joins the result, from the bytes of each case. Fails if that cannot fit.
+pub fn assembly_bytes(job: &Job, cases: &[f64], machine: &Machine) -> Result<f64> {
+    // Writing a case takes a second copy of it, and its cross-sections.
+    let bytes = cases.iter().sum::<f64>() + 1.5 * cases.iter().copied().fold(0.0, f64::max) + IDLE;
+    if bytes > machine.root_memory() {
+        return Err(Error::Input(format!(
+            "{}: the result cannot fit in memory: joining it needs {} on a node that has {} free. \
+             Ask for fewer frequencies, directions or points in one job",
+            job.path.display(),
+            format_bytes(bytes as u64),
+            format_bytes(machine.root_memory() as u64),
+        )));
+    }
+    Ok(bytes)
 }
 
 /// Solves the frequency of that index. Collective; the root alone has `prepared`, and gets a whole

@@ -39,7 +39,7 @@ impl Crew<'_> {
             self.case(&group, &machine, tasks, ready, &mut || self.announce(&mut unannounced))
                 .map_err(|error| in_case(&self.cases.cases[tasks[0].case], error))
         });
-        let outcome = self.world.agree(outcome);
+        let outcome = stop::linger(|| self.world.agree(outcome));
         self.announce(&mut unannounced);
         outcome
     }
@@ -69,6 +69,7 @@ impl Crew<'_> {
         let mut piece = Piece {
             values: case.values.iter().map(attribute).collect(),
             layout: layout.unwrap_or_default(),
+            version: env!("CARGO_PKG_VERSION").into(),
             ..Piece::default()
         };
         for (place, &task) in tasks.iter().enumerate() {

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 
 use serde::Serialize;
 
-use super::case::Prepared;
+use super::case::{Prepared, assembly_bytes};
 use super::sharing::groups_for;
 use super::{in_case, tasks};
 use crate::cluster::Machine;
@@ -50,6 +50,9 @@ pub struct Forecast {
     pub warnings: Vec<String>,
     /// Repairs to the mesh that are no sign of a fault.
     pub notes: Vec<String>,
+    /// Of each case.
+    #[serde(skip)]
+    result_bytes: Vec<f64>,
 }
 
 impl Forecast {
@@ -63,6 +66,9 @@ impl Forecast {
         for index in 1..cases.cases.len() {
             forecast = forecast.join(of_case(index)?);
         }
+        let assembly = assembly_bytes(&cases.cases[0].job, &forecast.result_bytes, machine)? as u64;
+        forecast.memory_bytes_per_rank = forecast.memory_bytes_per_rank.max(assembly);
+        forecast.memory_bytes = forecast.memory_bytes.max(assembly);
         if forecast.memory_bytes as f64 > machine.root_memory() {
             let (need, free) =
                 (format_bytes(forecast.memory_bytes), format_bytes(machine.root_memory() as u64));
@@ -80,6 +86,7 @@ impl Forecast {
             memory_bytes: self.memory_bytes.max(other.memory_bytes),
             seconds: self.seconds + other.seconds,
             warnings: [&self.warnings[..], &other.warnings[..]].concat(),
+            result_bytes: [&self.result_bytes[..], &other.result_bytes[..]].concat(),
             ..if other.unknowns > self.unknowns { other } else { self }
         }
     }
@@ -101,6 +108,7 @@ impl Forecast {
             ranks: machine.ranks(),
             threads_per_rank: machine.threads,
             groups,
+            result_bytes: vec![prepared.result_bytes(job)],
             warnings: prepared.warnings.clone(),
             notes: model.mesh.notes.clone(),
             ..Self::default()

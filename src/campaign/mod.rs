@@ -78,6 +78,11 @@ pub fn run(
     let parts = &Parts::new(orders.output, survey::identity(cases, meshes, tasks.len()));
     let stock = Stock { parts, output: orders.output, tasks, own, reporter };
 
+    if orders.is_fresh {
+        world.on_root(|| own.iter().try_for_each(|&task| parts.discard(task)))?;
+    }
+    // In this order, in case another shard writes the result and clears the pieces in between.
+    let open = if world.is_root() { stock.open_tasks() } else { Vec::new() };
     let whole = (world.is_root() && !orders.is_fresh).then(|| stock.whole_result());
     if let Some(converged) = world.share(Some(whole.flatten())) {
         // A run that was killed as it cleared up may have left some pieces.
@@ -86,15 +91,12 @@ pub fn run(
         }
         return Ok(world.is_root().then_some(Outcome::WasWhole { converged }));
     }
-    if orders.is_fresh {
-        world.on_root(|| own.iter().try_for_each(|&task| parts.discard(task)))?;
-    }
     let wants_groups = survey.iter().flat_map(|survey| &survey.sharing).any(|case| case.groups > 1);
     if world.share(Some(wants_groups)) && !all_see_the_files(world, cases, parts)? {
         reporter.warn("some ranks cannot see the job's files or the result's folder, so all ranks work on one frequency at a time");
         survey.iter_mut().flat_map(|survey| &mut survey.sharing).for_each(|case| case.groups = 1);
     }
-    let deal = |survey: &Survey| sharing::deal(own, &stock.open_tasks(), &survey.sharing);
+    let deal = |survey: &Survey| sharing::deal(own, &open, &survey.sharing);
     let rounds = world.share(survey.as_ref().map(deal));
 
     let crew = Crew { world, machine, cases, meshes, parts, pause: orders.pause, monitor };

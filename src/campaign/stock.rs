@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::Outcome;
+use crate::cluster::resources;
 use crate::error::{Error, Result};
 use crate::results::{self, Parts, Task, Unusable};
 use crate::system::Reporter;
@@ -66,6 +67,10 @@ impl Stock<'_> {
                 let idle = case.memory.iter_mut().zip(memory).filter(|(peak, _)| **peak == 0);
                 idle.for_each(|(peak, now)| *peak = *now);
             }
+            // The root now holds more than it may have while solving.
+            if let Some(peak) = cases.last_mut().and_then(|case| case.memory.first_mut()) {
+                *peak = resources::peak_memory().max(*peak);
+            }
             let contents = self.parts.contents(cases);
             results::write(self.output, &contents)?;
             self.parts.remove();
@@ -74,10 +79,12 @@ impl Stock<'_> {
         if let Some(converged) = self.whole_result() {
             return Ok(Outcome::WasWhole { converged });
         }
-        if is_there || found < self.own.len() {
+        let wanted = if is_there { self.tasks } else { self.own };
+        let is_lost = |&&task: &&Task| !matches!(self.parts.load(task), Some(Ok(_)));
+        if let Some(&lost) = (found < wanted.len()).then(|| wanted.iter().find(is_lost)).flatten() {
             return Err(Error::Failure(format!(
-                "pieces in {} were lost, damaged or replaced by another job's during the run; the same command solves them again",
-                self.parts.folder.display()
+                "{} is lost, damaged or of another job; a run without --shard solves it again",
+                self.parts.piece_path(lost).display()
             )));
         }
         let finished = self.tasks.iter().filter(|&&task| self.parts.has(task)).count();

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::case::Prepared;
+use super::case::{Prepared, assembly_bytes};
 use super::sharing::{Sharing, groups_for};
 use super::{Orders, in_case};
 use crate::cluster::Machine;
@@ -35,6 +35,7 @@ impl Survey {
         results::check_writable(orders.output, &inputs)?;
         Parts::check_writable(orders.output)?;
         let mut survey = Self { first: None, sharing: Vec::new(), meshes: Vec::new() };
+        let mut results = Vec::new();
         for case in &cases.cases {
             let mut look = || {
                 let (job, prepared) = (&case.job, Prepared::new(&case.job, machine)?);
@@ -46,11 +47,13 @@ impl Survey {
                 prepared.warnings.iter().for_each(|warning| reporter.warn(warning));
                 survey.sharing.push(Sharing { groups, work });
                 survey.meshes.push(prepared.model.mesh.hash());
+                results.push(prepared.result_bytes(job));
                 survey.first.get_or_insert(prepared);
                 Ok(())
             };
             look().map_err(|error| in_case(case, error))?;
         }
+        assembly_bytes(&cases.cases[0].job, &results, machine)?;
         Ok(survey)
     }
 }

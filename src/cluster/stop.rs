@@ -4,7 +4,7 @@
 //! work is cut short, since all that was finished before it is on disk already.
 
 use std::io::Write;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
@@ -18,10 +18,13 @@ const TICK: Duration = Duration::from_millis(100);
 /// Ticks for which work that does not ask may go on. The root leaves first, since it speaks.
 const ROOT_GRACE: usize = 30;
 const GRACE: usize = 50;
+/// Ticks more for a group of ranks that waits for another to save.
+const LINGERING: usize = 150;
 
 /// The signal that came, or 0.
 static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
-static IS_HELD: AtomicBool = AtomicBool::new(false);
+/// Ticks that the work under way has on top of those.
+static EXTRA: AtomicUsize = AtomicUsize::new(0);
 
 /// From now on the signals are noted, and no longer kill. Starts no thread.
 pub fn listen() -> Result<()> {
@@ -35,10 +38,11 @@ pub fn listen() -> Result<()> {
 /// Starts the thread that ends this process soon after a signal, unless it is in [`hold`].
 pub fn enforce(is_root: bool) -> Result<()> {
     let watch = move || {
-        let mut waited = 0;
-        while waited < if is_root { ROOT_GRACE } else { GRACE } {
+        let (mut waited, grace) = (0, if is_root { ROOT_GRACE } else { GRACE });
+        while waited < EXTRA.load(SeqCst).saturating_add(grace) {
             std::thread::sleep(TICK);
-            waited = if SIGNAL.load(SeqCst) == 0 || IS_HELD.load(SeqCst) { 0 } else { waited + 1 };
+            let is_free = SIGNAL.load(SeqCst) == 0 || EXTRA.load(SeqCst) == usize::MAX;
+            waited = if is_free { 0 } else { waited + 1 };
         }
         if is_root {
             let _ = writeln!(std::io::stderr(), "error: {}", stopped(SIGNAL.load(SeqCst)));
@@ -52,15 +56,24 @@ pub fn enforce(is_root: bool) -> Result<()> {
 
 /// Does work that is not to be cut short: it saves something, or it asks for signals itself.
 pub fn hold<T>(work: impl FnOnce() -> T) -> T {
-    let was_held = IS_HELD.swap(true, SeqCst);
+    with_extra(usize::MAX, work)
+}
+
+/// Waits for other groups of ranks. They may be saving, or may have had no signal.
+pub fn linger<T>(wait: impl FnOnce() -> T) -> T {
+    with_extra(LINGERING, wait)
+}
+
+fn with_extra<T>(ticks: usize, work: impl FnOnce() -> T) -> T {
+    let before = EXTRA.swap(ticks, SeqCst);
     let outcome = work();
-    IS_HELD.store(was_held, SeqCst);
+    EXTRA.store(before, SeqCst);
     outcome
 }
 
 fn stopped(signal: usize) -> Error {
     Error::Failure(format!(
-        "stopped by {}; all that was finished is kept, and the same command goes on from there",
+        "stopped by {}; all that was finished is kept, and the same command goes on from there, unless it has --fresh",
         low_level::signal_name(signal as i32).unwrap_or("a signal")
     ))
 }

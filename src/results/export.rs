@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::derived::{Derived, Imaging};
 use super::destination::{check_writable, replace};
+use super::partial::unfinished;
 use super::reader::Reader;
 use super::sheet::Sheet;
 use super::table::Cell;
@@ -51,6 +52,7 @@ pub fn export(result: &Path, out: &Path, table: Option<&str>, imaging: Imaging) 
         summary += &format!(" (--table also takes {})", names.join(", "));
     }
     summary += &notes;
+    summary += &unfinished(cases[0].missing());
     let failed = contents.converged().filter(|&converged| !converged).count();
     if failed > 0 {
         summary += &format!(

@@ -27,10 +27,19 @@ pub fn export_whole_or_partial(
         }
     };
     let contents = finished_so_far(folder)?;
-    let line = if out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("h5")) {
+    if out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("h5")) {
+        if folder_of(out)
+            .canonicalize()
+            .is_ok_and(|own| folder.canonicalize().is_ok_and(|folder| folder == own))
+        {
+            return Err(Error::Input(format!(
+                "{} is kept for the whole result; give another name",
+                out.display()
+            )));
+        }
         check_writable(out, &[])?;
         write(out, &contents)?;
-        format!("wrote {}", out.display())
+        Ok(format!("wrote {}{}", out.display(), unfinished(contents.missing as u64)))
     } else {
         let scratch = tempfile::tempdir()
             .map_err(|cause| Error::Failure(format!("cannot make a temporary folder: {cause}")))?;
@@ -38,9 +47,14 @@ pub fn export_whole_or_partial(
         write(&joined, &contents)?;
         export(&joined).map_err(|error| {
             error.reword(|text| text.replace(&*joined.to_string_lossy(), &folder.to_string_lossy()))
-        })?
-    };
-    let finished: usize = contents.cases.iter().map(|case| case.solutions.len()).sum();
-    let all = finished + contents.missing;
-    Ok(format!("{line}; warning: the run is unfinished, with {finished} of {all} frequencies"))
+        })
+    }
+}
+
+/// What to add to the line about a result that lacks so many frequencies.
+pub fn unfinished(missing: u64) -> String {
+    match missing {
+        0 => String::new(),
+        _ => format!("; warning: the run is unfinished, and lacks {missing} of its frequencies"),
+    }
 }

@@ -72,7 +72,7 @@ impl Reader {
             return Err(Error::Input(format!("{} holds no cases", self.path.display())));
         }
         indices.sort_unstable();
-        if self.root_number("missing").unwrap_or(0) == 0 {
+        if self.missing() == 0 {
             // A whole result has no gaps, so a case that it lacks will be missed.
             indices = (0..indices.len()).collect();
         }
@@ -81,6 +81,11 @@ impl Reader {
 
     fn root_number(&self, name: &str) -> Option<u64> {
         self.file.attr(name).and_then(|attribute| attribute.read_scalar()).ok()
+    }
+
+    /// Frequencies that the run had not finished.
+    pub fn missing(&self) -> u64 {
+        self.root_number("missing").unwrap_or(0)
     }
 
     /// Among the job's cases.

@@ -203,8 +203,8 @@ pub fn choose_preconditioner(job: &Job, is_sai_worth_it: bool) -> Preconditioner
 
 fn remedy(choices: &Choices, estimate: &Estimate, demand: &Demand) -> &'static str {
     match choices.method {
-        _ if demand.result_bytes > 0.5 * estimate.bytes[0] => {
-            "Ask for fewer frequencies, directions or points in one job"
+        _ if demand.working_bytes + demand.piece_bytes > 0.3 * estimate.bytes[0] => {
+            "Ask for fewer directions or points in one job"
         }
         Method::Dense | Method::Fmm => "Try method = \"mlfma\"",
         _ if choices.mean_edge < 0.2 => {

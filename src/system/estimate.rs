@@ -12,7 +12,7 @@ use crate::job::{Job, Krylov, Preconditioner};
 use crate::linalg::blocks::Block;
 
 /// Bytes: of an idle rank; of a function with its triangles; of the root's mesh, for each triangle.
-const IDLE: f64 = 40e6;
+pub const IDLE: f64 = 35e6;
 const FUNCTION: f64 = 260.0;
 const TRIANGLE: f64 = 150.0;
 
@@ -47,9 +47,8 @@ pub struct Demand {
     pub observations: f64,
     /// Held by every rank while a frequency is solved.
     pub working_bytes: f64,
-    /// Held by the root while it saves one frequency, and while it assembles all of them.
+    /// The answer at one frequency. The root holds it twice while it saves it.
     pub piece_bytes: f64,
-    pub result_bytes: f64,
 }
 
 pub struct Estimate {
@@ -59,8 +58,9 @@ pub struct Estimate {
     pub work: f64,
     pub seconds: f64,
     pub solves: usize,
-    /// For the fast methods: the near matrix of each rank, and the work of one product.
+    /// For the fast methods: each rank's near matrix, its halo's rows, and the work of one product.
     pub near_bytes: Vec<f64>,
+    pub halo_bytes: Vec<f64>,
     pub product_work: f64,
 }
 
@@ -76,9 +76,7 @@ impl Estimate {
         let solves = 8.0 * order * order * demand.right_sides as f64 * DENSE_FLOP;
         let shared = order * (order * DENSE_ENTRY + 3.0 * FILL_FUNCTION) + solves;
         let on_root = 8.0 / 3.0 * order.powi(3) * DENSE_FLOP + solves;
-        let mut estimate = Self::complete(bytes, shared, on_root, model, machine, demand);
-        estimate.bytes[0] = estimate.bytes[0].max(IDLE + demand.result_bytes);
-        estimate
+        Self::complete(bytes, shared, on_root, model, machine, demand)
     }
 
     /// Also sets the span, the block width and the restart length to what memory allows.
@@ -94,7 +92,7 @@ impl Estimate {
         let (tree, order) = (&partition.tree, choices.unknowns as f64);
         let is_sai = choices.preconditioner == Preconditioner::Sai;
         let (mut bytes, mut own, mut entries, mut operations) = (Vec::new(), Vec::new(), 0.0, 0.0);
-        let mut near_bytes = Vec::new();
+        let (mut near_bytes, mut halo_bytes) = (Vec::new(), Vec::new());
         for rank in 0..machine.ranks() {
             let (mut near, mut inverse) = (0.0, 0.0);
             for leaf in partition.leaves(rank) {
@@ -112,7 +110,7 @@ impl Estimate {
             let halo_share =
                 (tree.cubes(0) as f64 - leaves).min(8.0 * leaves.sqrt() + 8.0) / leaves.max(1.0);
             let functions = partition.functions(partition.leaves(rank)).len() as f64;
-            let near = near * if is_sai { 1.0 + halo_share } else { 1.0 };
+            halo_bytes.push(if is_sai { near * halo_share } else { 0.0 });
             bytes.push(
                 near + inverse
                     + FUNCTION * functions * (1.0 + halo_share)
@@ -121,6 +119,7 @@ impl Estimate {
             own.push(functions);
             near_bytes.push(near);
         }
+        let filled = bytes.clone();
         if partition.has_far_pairs() {
             let sets = if choices.weights.closed < 1.0 { 2.0 } else { 1.0 };
             for (rank, far) in
@@ -144,13 +143,19 @@ impl Estimate {
         let shared = set_up + if solves < waves { GRADED * solving + combining } else { solving };
         let mut estimate = Self {
             near_bytes,
+            halo_bytes,
             product_work: product,
             solves,
             ..Self::complete(bytes, shared, 0.0, model, machine, demand)
         };
         choices.span = if is_compressed { solves.min(WIDEST_SPAN) } else { 0 };
         estimate.add_vectors(&own, iterations, job, choices, machine);
-        estimate.bytes[0] = estimate.bytes[0].max(IDLE + demand.result_bytes);
+        // The halo's rows are freed before the patterns and the vectors are made.
+        for ((peak, filled), halo) in
+            estimate.bytes.iter_mut().zip(filled).zip(&estimate.halo_bytes)
+        {
+            *peak = peak.max(IDLE + filled + halo);
+        }
         estimate
     }
 
@@ -200,13 +205,14 @@ impl Estimate {
     ) -> Self {
         let triangles = model.mesh.triangles.len() as f64;
         bytes.iter_mut().for_each(|bytes| *bytes += IDLE + demand.working_bytes);
-        bytes[0] += TRIANGLE * triangles + demand.piece_bytes;
+        bytes[0] += TRIANGLE * triangles + 2.0 * demand.piece_bytes;
         let shared = shared
             + triangles * (demand.observations + 8.0 * demand.right_sides as f64) * OBSERVATION;
         let (threads, serial) = (machine.threads as f64, triangles * MESH_TRIANGLE);
         Self {
             bytes,
             near_bytes: Vec::new(),
+            halo_bytes: Vec::new(),
             product_work: 0.0,
             solves: demand.right_sides,
             work: shared + on_root + serial,

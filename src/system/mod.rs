@@ -19,7 +19,7 @@ mod sizes;
 mod weights;
 
 pub use blueprint::{Blueprint, Choices};
-pub use estimate::Demand;
+pub use estimate::{Demand, IDLE};
 pub use model::{Model, format_frequency};
 pub use monitor::{Monitor, Reporter};
 pub use pencil::{DensePencil, Pencil, PencilPlan};
@@ -70,10 +70,12 @@ impl<'a> System<'a> {
         }
     }
 
-    /// The fast product. A factored matrix has no use for trial solutions, and gives none. Collective.
-    pub fn multiply(&mut self, vectors: &Columns) -> Option<Columns> {
-        let Matrix::Fast(fast) = &mut self.matrix else { return None };
-        Some(fast.multiply(vectors))
+    /// Collective. The dense matrix is only ever solved with.
+    pub fn multiply(&mut self, vectors: &Columns) -> Columns {
+        let Matrix::Fast(fast) = &mut self.matrix else {
+            unreachable!("dense solutions are not combined")
+        };
+        fast.multiply(vectors)
     }
 
     /// The error of the last fast product against direct integration, the first time that there is

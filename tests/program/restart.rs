@@ -102,6 +102,17 @@ fn a_long_solve_goes_on_from_its_progress_on_other_ranks() {
 }
 
 #[test]
+fn a_residual_below_the_rounding_is_not_claimed_after_a_restart() {
+    let (job, folder) = (scattering("shape = 'plate'\nsize = [2, 2]"), Folder::new());
+    let settings = ["method=mlfma", "tolerance=1e-7", "--save-every=0"];
+    fs::create_dir_all(folder.path(FIRST_PIECE)).unwrap();
+    assert_eq!(folder.run(0, &job, &settings).status, 1);
+    fs::remove_dir(folder.path(FIRST_PIECE)).unwrap();
+    let ran = folder.run(0, &job, &settings[..2]);
+    assert!(ran.status == 3 && ran.stderr.contains("going on from saved"), "{}", ran.stderr);
+}
+
+#[test]
 fn a_whole_result_is_solved_again_only_if_asked() {
     let folder = solve(0, SWEEP, &[]);
     let solved = |job: &str, flags: &[&str]| saved(&folder.run(0, job, flags)).len();

@@ -55,14 +55,17 @@ fn what_one_shard_has_done_can_be_exported() {
     assert!(!folder.path("result.h5").exists());
     for source in ["result.h5", "result.h5.parts/"] {
         let ran = folder.skinwave(0, &["export", source, "-o", "some.csv", "--table=solver"]);
-        assert!(ran.status == 0 && ran.stdout.contains("1 of 8 frequencies"), "{}", ran.stderr);
+        assert!(ran.status == 0 && ran.stdout.contains("lacks 7"), "{}", ran.stderr);
         let table = std::fs::read_to_string(folder.path("some.csv")).unwrap();
         assert!(
             table.lines().skip(1).map(|row| row.starts_with("1,mlfma,230000000.0,")).eq([true])
         );
     }
+    let export = |source, out| folder.skinwave(0, &["export", source, "-o", out]);
+    assert_eq!(["result.h5", "some.h5"].map(|out| export("result.h5.parts", out).status), [2, 0]);
+    assert!(export("some.h5", "some.csv").stdout.contains("lacks 7"));
     // Even under the result's own name, a partial file is not taken for the whole.
-    assert_eq!(folder.skinwave(0, &["export", "result.h5.parts", "-o", "result.h5"]).status, 0);
+    std::fs::rename(folder.path("some.h5"), folder.path("result.h5")).unwrap();
     assert_eq!(folder.read::<f64>("cases/1/frequency"), [2.3e8]);
     assert_eq!(folder.run(0, SWEEP, &[]).stderr.matches(" saved\n").count(), 7);
 }
@@ -100,6 +103,18 @@ fn a_large_case_takes_all_ranks() {
         serde_json::from_str::<serde_json::Value>(&report).unwrap()["groups"].as_u64().unwrap()
     };
     assert_eq!([0.4, 3.2, 5.0].map(groups), [4, 2, 1]);
+}
+
+#[test]
+fn the_result_of_all_cases_must_fit_in_memory() {
+    let job = "frequency = 3e8\n[[part]]\nshape = 'plate'\nsize = [0.2, 0.2]\n[bistatic]\nfrom = [0, 0]\n\
+        theta = { start = 0, stop = 180, count = 300 }\nphi = { start = 0, stop = 180, count = 300 }\n\
+        [sweep]\nfrequency = { start = 2e8, stop = 3e8, count = 40 }\n";
+    let mut folder = Folder::new();
+    folder.environment.push(("SKINWAVE_MEMORY", "200MB"));
+    for ran in [folder.run(0, job, &[]), folder.skinwave(0, &["check", "job.toml"])] {
+        assert!(ran.status == 2 && ran.stderr.contains("the result cannot fit"), "{}", ran.stderr);
+    }
 }
 
 #[test]

@@ -16,6 +16,12 @@ impl Parts {
         for &task in tasks {
             if let Some(Ok(piece)) = self.load(task) {
                 piece.warnings.iter().for_each(|warning| warn(warning));
+                if piece.version != env!("CARGO_PKG_VERSION") {
+                    warn(&format!(
+                        "some frequencies were solved by skinwave {}; --fresh solves them again",
+                        piece.version
+                    ));
+                }
                 join(&mut cases, task, piece);
             }
         }
@@ -68,7 +74,7 @@ pub fn finished_so_far(folder: &Path) -> Result<Contents> {
         }
     }
     let nothing = || Error::Input(format!("{} holds no finished frequency", folder.display()));
-    let parts = Parts { folder: folder.into(), identity: newest.ok_or_else(nothing)?.1 };
+    let parts = Parts::in_folder(folder.into(), newest.ok_or_else(nothing)?.1);
     let cases = parts.cases(&Vec::from_iter(tasks), &|_| ());
     if cases.is_empty() { Err(nothing()) } else { Ok(parts.contents(cases)) }
 }

@@ -7,6 +7,8 @@ mod assemble;
 mod progress;
 mod records;
 
+use std::cell::RefCell;
+use std::collections::HashMap;
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -21,6 +23,7 @@ pub use records::packed;
 use super::destination::{check_writable, failure, is_draft};
 use super::{Attribute, Layout, Solution};
 use crate::error::{Error, Result};
+use crate::job::means_the_same;
 use records::{Records, Writer};
 
 const PIECE: &str = "piece";
@@ -54,6 +57,8 @@ pub struct Piece {
     /// The peak bytes of each rank; 0 for one that had no share in it.
     pub memory: Vec<u64>,
     pub warnings: Vec<String>,
+    /// Of the skinwave that solved it.
+    pub version: String,
 }
 
 /// Why a file that is there is not used.
@@ -66,11 +71,17 @@ pub enum Unusable {
 pub struct Parts {
     pub folder: PathBuf,
     identity: Identity,
+    /// For each text of a job that was met in a file, whether it means this one.
+    verdicts: RefCell<HashMap<String, bool>>,
 }
 
 impl Parts {
     pub fn new(result: &Path, identity: Identity) -> Self {
-        Self { folder: folder_of(result), identity }
+        Self::in_folder(folder_of(result), identity)
+    }
+
+    fn in_folder(folder: PathBuf, identity: Identity) -> Self {
+        Self { folder, identity, verdicts: RefCell::default() }
     }
 
     /// Refuses a result whose pieces could not be saved. Changes nothing.
@@ -106,9 +117,12 @@ impl Parts {
         matches!(self.open(task, PIECE), Some(Ok(_)))
     }
 
-    /// Whether it has one that was saved after `file`.
+    /// Whether it has a piece or progress that was saved after `file`.
     pub fn has_later(&self, task: Task, file: &Path) -> bool {
-        modified(&self.piece_path(task)) > modified(file) && self.has(task)
+        [PIECE, PROGRESS].into_iter().any(|extension| {
+            modified(&self.path(task, extension)).is_some_and(|time| Some(time) > modified(file))
+                && matches!(self.open(task, extension), Some(Ok(_)))
+        })
     }
 
     pub fn save(&self, task: Task, piece: &Piece) -> Result<()> {
@@ -142,7 +156,8 @@ impl Parts {
         };
         let is_own = found == task
             && identity.meshes == self.identity.meshes
-            && crate::job::means_the_same(&identity.job, &self.identity.job);
+            && *(self.verdicts.borrow_mut().entry(identity.job))
+                .or_insert_with_key(|job| means_the_same(job, &self.identity.job));
         Some(if is_own { Ok(records) } else { Err(Unusable::Foreign) })
     }
 

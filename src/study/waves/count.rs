@@ -16,8 +16,10 @@ const MARGIN: f64 = 1.0;
 /// cells of that size which the directions fall in. `extent` is the body's, in metres.
 pub fn expected_solves(job: &Job, extent: Vec3, frequency: f64) -> usize {
     let Some(table) = &job.monostatic else { return 0 };
-    let cells =
-        ROUNDNESS * extent * frequency / SPEED_OF_LIGHT - MARGIN * job.solver.tolerance.log10();
+    let wavelengths = extent * frequency / SPEED_OF_LIGHT;
+    // A flat body has no margin across itself: it cannot tell a direction from its mirror image.
+    let margin = -MARGIN * job.solver.tolerance.log10() * (10.0 * wavelengths).min(Vec3::ONE);
+    let cells = ROUNDNESS * wavelengths + margin;
     // The shift keeps the rounding noise of a cut in a plane of the axes within one cell.
     let cell = |angles| (Frame::from_degrees(angles).radial * cells + 0.37).floor().as_i64vec3();
     let occupied: HashSet<_> = angles(table).into_iter().map(cell).collect();

@@ -9,6 +9,7 @@ use crate::job::Job;
 use crate::linalg::columns::Columns;
 use crate::results::{Packed, Progress, Solution};
 use crate::study::{Scene, Study, bistatic, currents, describe_failure, fields, monostatic, worst};
+use crate::system::format_frequency;
 
 pub struct Ledger<'a> {
     pub scene: &'a Scene<'a>,
@@ -110,6 +111,12 @@ impl<'a> Ledger<'a> {
         self.observed = is_observed.iter().filter(|&&is_observed| is_observed).count();
         self.solution.product_error = product_error;
         self.note_residual(residual);
+        if !self.solution.converged {
+            let frequency = format_frequency(self.solution.frequency);
+            self.scene
+                .monitor
+                .warn(&format!("at {frequency} a wave of the saved progress did not converge"));
+        }
     }
 
     /// Collective; the root's solution is the one that is kept.

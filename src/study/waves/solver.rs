@@ -9,7 +9,7 @@ use super::checkpoint::Checkpoint;
 use super::ledger::Ledger;
 use crate::cluster::stop;
 use crate::error::Result;
-use crate::job::Job;
+use crate::job::{Job, Method};
 use crate::linalg::columns::{Columns, reciprocals};
 use crate::linalg::compression::{Compressed, Compressor};
 use crate::linalg::known::Known;
@@ -23,6 +23,10 @@ const WORTHWHILE: f64 = 0.85;
 const ROUNDS: usize = 3;
 /// The span is found from this many waves, or from three for each vector if that is more.
 const SAMPLE: usize = 2048;
+/// Where the iteration has failed, a wave this many tolerances off would only fail at greater length.
+const HOPELESS: f64 = 10.0;
+/// The share of the tolerance that a correction to a combination aims for.
+const ROOM_FOR_NOISE: f64 = 0.8;
 
 /// Its methods are collective.
 pub struct WaveSolver<'s, 'a> {
@@ -64,7 +68,7 @@ impl<'s, 'a> WaveSolver<'s, 'a> {
     pub fn run(mut self) -> Result<()> {
         self.resume();
         let open = self.ledger.open_waves();
-        let mut rest = &self.observe_answered(&open, self.tolerance)?[..];
+        let mut rest = &self.observe_answered(&open, true)?[..];
         let mut length = rest.len();
         while !rest.is_empty() {
             length = length.min(rest.len());
@@ -89,17 +93,17 @@ impl<'s, 'a> WaveSolver<'s, 'a> {
         let (progress, vectors) = self.checkpoint.load();
         self.ledger.resume(progress);
         let width = self.choices.block_width;
-        let mut vectors = vectors.take(self.choices.span.max(width));
+        // A factored matrix has no use for trial solutions.
+        let room =
+            if self.choices.method == Method::Dense { 0 } else { self.choices.span.max(width) };
+        let mut vectors = vectors.take(room);
         loop {
             let block: Vec<Vec<C64>> = vectors.by_ref().take(width).collect();
             if block.is_empty() {
                 break;
             }
             let block = Columns::new(block.len(), block.concat());
-            let Some(images) = self.monitor.time("solve", || self.system.multiply(&block)) else {
-                break;
-            };
-            self.ledger.solution.iterations += block.len() as u64;
+            let images = self.multiply(&block);
             self.known.add(block, images);
         }
         self.verify();
@@ -123,23 +127,42 @@ impl<'s, 'a> WaveSolver<'s, 'a> {
                 Some(found) if is_worthwhile(&found, open.len()) => found,
                 _ => break,
             };
-            // Where the iteration fails, a solve for each wave would only fail at greater length.
-            let bar = if self.solve_span(compressed)? { self.tolerance } else { f64::INFINITY };
-            open = self.observe_answered(&open, bar)?;
+            let is_sound = self.solve_span(compressed)?;
+            open = self.observe_answered(&open, is_sound)?;
         }
         open.chunks(self.choices.block_width).try_for_each(|block| self.solve_each(block))?;
         Ok(true)
     }
 
-    fn remainders(&self, waves: &[usize]) -> Remainders {
+    /// Right-hand sides of unit length, and the lengths that they had.
+    fn unit_sides(&self, waves: &[usize]) -> (Columns, Vec<f64>) {
         let (mut sides, all) = (Columns::zeros(self.rows(), waves.len()), &self.ledger.waves);
         let (radiator, alpha) = (self.ledger.scene.radiator, &self.system.share.basis.alpha);
         let columns = sides.values.par_chunks_mut(self.rows().max(1)).zip(waves);
         columns.for_each(|(side, &wave)| radiator.excite(&all[wave], |row| alpha[row], side));
         let lengths = sides.norms(self.space);
         sides.scale(&reciprocals(&lengths));
+        (sides, lengths)
+    }
+
+    fn remainders(&self, waves: &[usize]) -> Remainders {
+        let (mut sides, lengths) = self.unit_sides(waves);
         let weights = self.known.reduce(&mut sides);
         Remainders { sides, lengths, weights }
+    }
+
+    fn multiply(&mut self, vectors: &Columns) -> Columns {
+        self.ledger.solution.iterations += vectors.len() as u64;
+        self.monitor.time("solve", || self.system.multiply(vectors))
+    }
+
+    /// From real products with the solutions for the unit sides. The products are not quite linear
+    /// in f32, so the residual that a combination claims may be too good.
+    fn true_residuals(&mut self, waves: &[usize], solutions: &Columns) -> Vec<f64> {
+        let (mut sides, _) = self.unit_sides(waves);
+        let images = self.multiply(solutions);
+        sides.values.iter_mut().zip(&images.values).for_each(|(side, image)| *side -= image);
+        sides.norms(self.space)
     }
 
     /// `None` if the span does not fit in memory.
@@ -174,27 +197,39 @@ impl<'s, 'a> WaveSolver<'s, 'a> {
         Ok(is_sound)
     }
 
-    /// Observes the waves that the known vectors leave with no residual above `bar`.
-    /// Returns the others.
-    fn observe_answered(&mut self, waves: &[usize], bar: f64) -> Result<Vec<usize>> {
-        if self.known.vectors.len() == 0 && bar.is_finite() {
+    /// Observes the waves that the known vectors answer, or that are past hope. Returns the others.
+    fn observe_answered(&mut self, waves: &[usize], is_sound: bool) -> Result<Vec<usize>> {
+        if self.known.vectors.len() == 0 && is_sound {
             return Ok(waves.to_vec());
         }
-        let mut open = Vec::new();
+        let (mut open, mut measured) = (Vec::new(), None);
         for chunk in waves.chunks(self.choices.chunk()) {
             self.poll()?;
-            let (answered, residuals, solutions) = self.monitor.time("compress", || {
+            let (claimed, lengths, mut solutions) = self.monitor.time("compress", || {
                 let Remainders { sides, lengths, weights } = self.remainders(chunk);
-                let residuals = sides.norms(self.space);
-                drop(sides);
-                let mut solutions = self.known.vectors.times(weights.as_ref());
-                solutions.scale(&lengths);
-                let (failed, answered): (Vec<usize>, Vec<usize>) =
-                    (0..chunk.len()).partition(|&place| residuals[place] > bar);
-                open.extend(pick(chunk, &failed));
-                (pick(chunk, &answered), pick(&residuals, &answered), solutions.select(&answered))
+                (sides.norms(self.space), lengths, self.known.vectors.times(weights.as_ref()))
             });
-            self.monitor.time("fields", || self.ledger.observe(&answered, &solutions, &residuals));
+            // One wave that seems answered shows the noise of the products for all.
+            let is_answered =
+                |&place: &usize| lengths[place] > 0.0 && claimed[place] <= self.tolerance;
+            if let Some(place) = (0..chunk.len()).find(is_answered).filter(|_| measured.is_none()) {
+                let real = self.true_residuals(&[chunk[place]], &solutions.select(&[place]))[0];
+                measured = Some((real.powi(2) - claimed[place].powi(2)).max(0.0).sqrt());
+            }
+            let noise = measured.unwrap_or(0.0);
+            let residuals: Vec<f64> = claimed.iter().map(|claimed| claimed.hypot(noise)).collect();
+            let is_open = |&place: &usize| {
+                let is_hopeless = claimed[place] > HOPELESS * self.tolerance && !is_sound;
+                let is_all_noise = noise >= self.tolerance && claimed[place] <= noise;
+                residuals[place] > self.tolerance && !is_hopeless && !is_all_noise
+            };
+            let (failed, done): (Vec<usize>, Vec<usize>) = (0..chunk.len()).partition(is_open);
+            open.extend(pick(chunk, &failed));
+            solutions.scale(&lengths);
+            let (waves, solutions) = (pick(chunk, &done), solutions.select(&done));
+            self.monitor.time("fields", || {
+                self.ledger.observe(&waves, &solutions, &pick(&residuals, &done))
+            });
         }
         Ok(open)
     }
@@ -205,13 +240,17 @@ impl<'s, 'a> WaveSolver<'s, 'a> {
         let Remainders { sides, lengths, weights } =
             self.monitor.time("solve", || self.remainders(waves));
         let left = sides.norms(self.space);
-        let tolerances: Vec<f64> = left.iter().map(|left| self.tolerance / left).collect();
+        let is_combined = self.known.vectors.len() > 0;
+        let aim = self.tolerance * if is_combined { ROOM_FOR_NOISE } else { 1.0 };
+        let tolerances: Vec<f64> = left.iter().map(|left| aim / left).collect();
         let count = ("wave", self.ledger.observed, self.ledger.waves.len());
         let Solved { mut solutions, outcomes, .. } =
             self.iterate(&sides, &tolerances, Some(&weights), count)?;
+        let residuals = match is_combined {
+            true => self.true_residuals(waves, &solutions),
+            false => outcomes.iter().map(|outcome| outcome.residual).collect(),
+        };
         solutions.scale(&lengths);
-        let residuals: Vec<f64> =
-            outcomes.iter().zip(left).map(|(outcome, left)| outcome.residual * left).collect();
         self.monitor.time("fields", || self.ledger.observe(waves, &solutions, &residuals));
         Ok(())
     }

@@ -73,11 +73,10 @@ impl PencilPlan {
             (Weights::new(&model.mesh, 0.0, false), Preconditioner::Sai, working_grid),
         )?;
         let estimate = &mut blueprint.estimate;
-        estimate
-            .bytes
-            .iter_mut()
-            .zip(&estimate.near_bytes)
-            .for_each(|(bytes, near)| *bytes += 2.0 * near);
+        // Both ends of the pencil and their sum, all with the halo's rows.
+        for (rank, bytes) in estimate.bytes.iter_mut().enumerate() {
+            *bytes += 2.0 * estimate.near_bytes[rank] + 3.0 * estimate.halo_bytes[rank];
+        }
 
         let fitting = (1..=machine.threads)
             .rev()
