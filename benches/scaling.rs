@@ -72,6 +72,17 @@ fn main() {
         distance(&eight.folder.far_field(), &one.folder.far_field())
     );
 
+    println!("\nSphere 1 wavelength across\nedge\tunknowns\tproducts\tseconds\terror %\tGB");
+    for edge in [0.04, 0.02, 0.01] {
+        let job = scattering(&format!("shape = 'sphere'\nradius = 0.5\nedge = {edge}"));
+        let run = solve(0, &job, &["--set=bistatic.polarization=phi"]);
+        let [unknowns, products, seconds, bytes] =
+            ["unknowns", "iterations", "seconds/total", "memory"]
+                .map(|name| run.number(&format!("solver/{name}")));
+        let error = 100.0 * run.number("series_error/bistatic");
+        println!("{edge}\t{unknowns}\t{products}\t{seconds:.1}\t{error:.3}\t{:.2}", bytes / 1e9);
+    }
+
     println!("\nPlate 20 wavelengths square\nfrom\twave\tunknowns\tproducts\tseconds");
     for (from, wave) in [
         ("[0, 0]", "theta"),

@@ -1,6 +1,7 @@
 //! Basis functions, each a list of pieces on triangles.
 
 mod rwg;
+mod select;
 #[cfg(test)]
 mod tests;
 mod triangle;

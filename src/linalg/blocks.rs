@@ -5,10 +5,10 @@ use std::ops::Range;
 use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 
-use crate::math::C32;
 use crate::math::lane_algebra::Phasor;
 use crate::math::lanes::{self, Lanes, Real, STRIP, Strip};
 use crate::math::slices::split_by_lengths;
+use crate::math::{C32, C64, narrow};
 
 /// Consecutive rows that have their entries in the same columns.
 pub struct Block {
@@ -22,6 +22,21 @@ impl Block {
     pub fn zeros(rows: Range<usize>, columns: Vec<u32>) -> Self {
         let values = vec![Default::default(); rows.len() * columns.len().div_ceil(STRIP)];
         Self { rows, columns, values }
+    }
+
+    /// `entry` takes the row and the column within the block.
+    pub fn from_fn(
+        rows: Range<usize>,
+        columns: Vec<u32>,
+        entry: impl Fn(usize, usize) -> C64,
+    ) -> Self {
+        let mut block = Self::zeros(rows, columns);
+        for row in 0..block.rows.len() {
+            let entries: Vec<C32> =
+                (0..block.columns.len()).map(|column| narrow(entry(row, column))).collect();
+            block.set(row, 0, bytemuck::cast_slice(&entries));
+        }
+        block
     }
 
     pub fn bytes(rows: usize, columns: usize) -> usize {

@@ -67,14 +67,7 @@ impl<'a> Inverter<'a> {
         {
             llt::solve::solve_in_place(gram.as_ref(), solution.as_mut(), parallel, stack);
         }
-        let mut block = Block::zeros(rows, pattern);
-        for (row, weights) in solution.col_iter().enumerate() {
-            let entry = |(weight, scale): (&C64, &f64)| {
-                [(weight.re * scale) as f32, (weight.im * scale) as f32]
-            };
-            block.set(row, 0, &weights.iter().zip(&scales).map(entry).collect::<Vec<_>>());
-        }
-        block
+        Block::from_fn(rows, pattern, |row, column| solution[(column, row)] * scales[column])
     }
 
     /// Z[pattern, fitted]ᵀ with its columns scaled to unit length, and those scales.

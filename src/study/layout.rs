@@ -90,9 +90,9 @@ pub fn demand(job: &Job, triangles: usize) -> Demand {
     let summed_bytes = 32.0 * (monostatic + bistatic) as f64 + 96.0 * points as f64;
     Demand {
         right_sides: monostatic + waves.len(),
-        solves: 0,
         observations: (monostatic + bistatic) as f64 + POINT_COST * points as f64,
         working_bytes: 2.5 * summed_bytes + 250.0 * monostatic as f64,
         piece_bytes: summed_bytes + 48.0 * currents as f64,
+        ..Demand::default()
     }
 }

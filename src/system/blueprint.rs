@@ -15,9 +15,13 @@ use crate::fmm::{Grid, Resolution};
 use crate::job::{Job, Krylov, Method, Preconditioner};
 use crate::math::wavenumber;
 
-/// The shortest mean edge, in radians, that f64 and f32 can solve.
+/// The shortest mean edge, in radians, that f64 can solve; that f32 can; and that it can under the CFIE.
 const SHORTEST_EDGE: f64 = TAU * 1e-7;
 const SHORTEST_SINGLE_EDGE: f64 = TAU / 300.0;
+const SHORTEST_COMBINED_EDGE: f64 = TAU / 3000.0;
+/// A body's loops of current take about its size in radians of an EFIE's right-hand side. That must
+/// be this many tolerances, or an iteration would converge without them.
+const LOOPS_RESOLVED: f64 = 30.0;
 /// Up to this many unknowns the dense method takes a moment and is the more exact.
 const ALWAYS_DENSE: usize = 1500;
 /// With edges below this, in radians, iteration may stall, so dense is worth some more seconds.
@@ -105,6 +109,19 @@ impl Blueprint {
                 format_frequency(frequency),
                 blueprint.choices.method,
                 remedy(&blueprint.choices, &blueprint.estimate, demand),
+            )));
+        }
+        let size = size(model, blueprint.wavenumber);
+        if blueprint.choices.method != Method::Dense
+            && weights.is_first_kind()
+            && size < (LOOPS_RESOLVED * job.solver.tolerance).min(0.1)
+        {
+            return Err(Error::Input(format!(
+                "{}: at {} the body is {:.1e} wavelengths across, so a fast method would miss its magnetic \
+                 moment under the EFIE; use method = \"dense\", with a coarser mesh if need be",
+                job.place("solver.method"),
+                format_frequency(frequency),
+                size / TAU,
             )));
         }
         Ok(blueprint)
@@ -214,10 +231,18 @@ fn remedy(choices: &Choices, estimate: &Estimate, demand: &Demand) -> &'static s
     }
 }
 
-/// Whether the iterative methods in f32 lose the answer. The EFIE's two terms differ by the square
-/// of the edge in radians, and the far field of a body much smaller than a wavelength is a small
-/// remainder of its currents.
+/// Whether the iterative methods in f32 may lose the answer. The EFIE's two terms differ by the
+/// square of the edge in radians, and the far field of a body much smaller than a wavelength is a
+/// small remainder of its currents. In the CFIE the MFIE holds the loops and the EFIE the charges.
 fn needs_double(model: &Model, choices: &Choices, wavenumber: f64) -> bool {
-    choices.mean_edge < SHORTEST_SINGLE_EDGE
-        || model.bounds[0].distance(model.bounds[1]) * wavenumber < 1.0
+    if choices.weights.is_first_kind() || choices.weights.closed < 0.1 {
+        choices.mean_edge < SHORTEST_SINGLE_EDGE || size(model, wavenumber) < 1.0
+    } else {
+        choices.mean_edge < SHORTEST_COMBINED_EDGE
+    }
+}
+
+/// In radians.
+fn size(model: &Model, wavenumber: f64) -> f64 {
+    model.bounds[0].distance(model.bounds[1]) * wavenumber
 }

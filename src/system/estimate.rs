@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::blueprint::{Choices, FEWEST_COMPRESSED};
+use super::crowd::{CROWDED, HELD, INTEGRATED};
 use super::model::Model;
 use super::partition::Sorted;
 use super::preconditioner::PATTERN;
@@ -49,6 +50,8 @@ pub struct Demand {
     pub working_bytes: f64,
     /// The answer at one frequency. The root holds it twice while it saves it.
     pub piece_bytes: f64,
+    /// The near matrix of crowded leaves may not be nested.
+    pub needs_every_entry: bool,
 }
 
 pub struct Estimate {
@@ -92,12 +95,16 @@ impl Estimate {
         let (tree, order) = (&partition.tree, choices.unknowns as f64);
         let is_sai = choices.preconditioner == Preconditioner::Sai;
         let (mut bytes, mut own, mut entries, mut operations) = (Vec::new(), Vec::new(), 0.0, 0.0);
-        let (mut near_bytes, mut halo_bytes) = (Vec::new(), Vec::new());
+        let (mut near_bytes, mut halo_bytes, mut filled_entries) = (Vec::new(), Vec::new(), 0.0);
         for rank in 0..machine.ranks() {
             let (mut near, mut inverse) = (0.0, 0.0);
             for leaf in partition.leaves(rank) {
                 let (rows, columns) =
                     (partition.functions(leaf..leaf + 1).len(), sorted.near_columns[leaf]);
+                let is_nested = columns > CROWDED && !demand.needs_every_entry;
+                let (columns, integrated) =
+                    if is_nested { (HELD, INTEGRATED) } else { (columns, columns) };
+                filled_entries += rows as f64 * integrated as f64;
                 near += Block::bytes(rows, columns) as f64;
                 entries += rows as f64 * columns as f64;
                 inverse += match choices.preconditioner {
@@ -132,7 +139,7 @@ impl Estimate {
         }
         let iterations = expected_iterations(choices).min(job.solver.max_iterations as f64);
         let product = entries * NEAR_ENTRY + operations * FAR_OPERATION + order * PRODUCT_FUNCTION;
-        let set_up = entries * FILL_ENTRY
+        let set_up = filled_entries * FILL_ENTRY
             + order * (FILL_FUNCTION + if is_sai { INVERSE_FUNCTION } else { 0.0 });
         let waves = demand.right_sides;
         let is_compressed = job.solver.compress && demand.solves > 0 && waves >= FEWEST_COMPRESSED;

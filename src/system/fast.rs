@@ -1,18 +1,17 @@
 //! The matrix as near blocks plus far interactions, and its iterative solution.
 
-use rayon::prelude::*;
-
 use super::blueprint::Choices;
 use super::far::Far;
 use super::halo::Halo;
 use super::monitor::Monitor;
+use super::near::{self, Near};
 use super::partition::Neighbourhood;
 use super::preconditioner::approximate_inverse;
 use super::probe::Recorder;
-use super::product::{Product, slab_length};
+use super::product::Product;
 use super::share::Share;
 use crate::cluster::{Cluster, resources};
-use crate::integrals::{BlockFiller, Rules};
+use crate::integrals::Rules;
 use crate::job::{Job, Krylov, Preconditioner};
 use crate::linalg::blocks::Block;
 use crate::linalg::columns::Columns;
@@ -21,6 +20,7 @@ use crate::linalg::{self, KrylovMethod, KrylovSettings, Operator, Solved, Watch}
 pub struct Fast<'a> {
     halo: Halo<'a>,
     near: Vec<Block>,
+    stages: Vec<Vec<Block>>,
     far: Option<Far>,
     inverse: Option<Vec<Block>>,
     settings: KrylovSettings,
@@ -38,22 +38,22 @@ impl<'a> Fast<'a> {
     ) -> Self {
         let (choices, neighbourhood) =
             (&share.choices, Neighbourhood::new(&share.partition, cluster.rank()));
-        let own_leaves = neighbourhood.own.len();
         let halo = Halo::new(cluster, &share.partition, &neighbourhood);
         // The sparse inverse reads rows of the halo too. Filling them is cheaper than it is to ask.
         let with_halo = choices.preconditioner == Preconditioner::Sai;
-        let filler = || BlockFiller::new(&share.basis, &share.basis, rules);
-        let mut near =
-            monitor.stage("fill", || fill_near(&neighbourhood, with_halo, &filler, monitor));
+        let fill =
+            || near::fill(&neighbourhood, with_halo, share, (rules, job.solver.digits), monitor);
+        let Near { blocks: mut near, own_blocks, stages } = monitor.stage("fill", fill);
         let inverse = monitor.stage("preconditioner", || {
-            approximate_inverse(choices.preconditioner, &near, own_leaves, &share.basis)
+            approximate_inverse(choices.preconditioner, &near, own_blocks, &share.basis)
         });
-        near.truncate(own_leaves);
+        near.truncate(own_blocks);
         resources::release_freed_memory();
         let far = Far::if_needed(cluster, share, &neighbourhood, job, monitor);
         Self {
             halo,
             near,
+            stages,
             far,
             inverse,
             settings: krylov_settings(job, choices),
@@ -63,7 +63,8 @@ impl<'a> Fast<'a> {
 
     /// Collective.
     pub fn multiply(&mut self, vectors: &Columns) -> Columns {
-        let mut matrix = Product::new(&self.halo, &self.near, self.far.as_mut(), false);
+        let mut matrix =
+            Product::new(&self.halo, &self.near, self.far.as_mut(), false).after(&self.stages);
         let mut images = vectors.clone();
         self.recorder.watch(&mut matrix).apply(&vectors.values, &mut images.values, vectors.len());
         images
@@ -77,7 +78,8 @@ impl<'a> Fast<'a> {
         watch: Watch<Stop>,
     ) -> Result<Solved, Stop> {
         let halo = &self.halo;
-        let mut matrix = Product::new(halo, &self.near, self.far.as_mut(), false);
+        let mut matrix =
+            Product::new(halo, &self.near, self.far.as_mut(), false).after(&self.stages);
         let mut inverse =
             self.inverse.as_ref().map(|blocks| Product::new(halo, blocks, None, false));
         linalg::solve(
@@ -102,29 +104,4 @@ pub fn krylov_settings(job: &Job, choices: &Choices) -> KrylovSettings {
         max_iterations: job.solver.max_iterations,
         restart: choices.restart,
     }
-}
-
-/// One block for each own leaf, and if asked for each leaf of the halo.
-pub fn fill_near<'f>(
-    neighbourhood: &Neighbourhood,
-    with_halo: bool,
-    filler: &(dyn Fn() -> BlockFiller<'f, f32> + Sync),
-    monitor: &Monitor,
-) -> Vec<Block> {
-    let fill = |filler: &mut BlockFiller<f32>, place: usize| {
-        let columns = neighbourhood.near_functions(place);
-        let mut block = Block::zeros(neighbourhood.functions(place), columns.clone());
-        filler.fill(block.rows.clone(), &columns, |piece| {
-            block.set(piece.row, piece.first_column, piece.entries)
-        });
-        block
-    };
-    let leaves = neighbourhood.own.len() + if with_halo { neighbourhood.halo.len() } else { 0 };
-    let mut near = Vec::with_capacity(leaves);
-    let slab = slab_length(leaves);
-    for first in (0..leaves).step_by(slab) {
-        monitor.reporter.advance(first as f64 / leaves as f64, "");
-        near.par_extend((first..leaves.min(first + slab)).into_par_iter().map_init(filler, fill));
-    }
-    near
 }

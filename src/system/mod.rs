@@ -1,6 +1,7 @@
 //! A model at one frequency, as a matrix that is spread over the ranks and can be solved.
 
 mod blueprint;
+mod crowd;
 mod cubes;
 mod dense;
 mod estimate;
@@ -9,6 +10,7 @@ mod fast;
 mod halo;
 mod model;
 mod monitor;
+mod near;
 mod partition;
 mod pencil;
 mod preconditioner;

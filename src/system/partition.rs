@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::crowd::CROWDED;
 use crate::cluster::Cluster;
 use crate::fmm::{Grid, Tree};
 use crate::math::Vec3;
@@ -52,7 +53,9 @@ impl Sorted {
             .map(|leaf| partition.tree.neighbours(0, leaf).into_iter().map(size).sum())
             .collect();
         let work: Vec<usize> = leaves
-            .map(|leaf| size(leaf) * (near_columns[leaf] + WORK_OF_FUNCTION) + WORK_OF_LEAF)
+            .map(|leaf| {
+                size(leaf) * (near_columns[leaf].min(CROWDED) + WORK_OF_FUNCTION) + WORK_OF_LEAF
+            })
             .collect();
         partition.cuts = cut_evenly(&work, ranks);
         Self { order: keyed.iter().map(|entry| entry.2).collect(), partition, near_columns }
@@ -147,21 +150,34 @@ impl<'a> Neighbourhood<'a> {
         self.starts[place]..self.starts[place + 1]
     }
 
-    /// The functions that this rank knows in the leaves that touch one, in the global order.
-    pub fn near_functions(&self, place: usize) -> Vec<u32> {
+    fn neighbours(&self, place: usize) -> Vec<usize> {
         let leaf = place
             .checked_sub(self.own.len())
             .map_or(self.own.start + place, |index| self.halo[index]);
-        let place_of = |leaf: usize| {
+        self.partition.tree.neighbours(0, leaf)
+    }
+
+    /// The functions in all leaves that touch one, whether this rank knows them or not.
+    pub fn near_count(&self, place: usize) -> usize {
+        let size = |leaf: usize| self.partition.functions(leaf..leaf + 1).len();
+        self.neighbours(place).into_iter().map(size).sum()
+    }
+
+    /// The leaves that this rank knows among those that touch one, in the global order.
+    pub fn near_places(&self, place: usize) -> impl Iterator<Item = usize> {
+        self.neighbours(place).into_iter().filter_map(|leaf| {
             if self.own.contains(&leaf) {
                 Some(leaf - self.own.start)
             } else {
                 self.halo.binary_search(&leaf).ok().map(|index| self.own.len() + index)
             }
-        };
-        let places = self.partition.tree.neighbours(0, leaf).into_iter().filter_map(place_of);
-        let mut functions: Vec<u32> =
-            places.flat_map(|place| self.functions(place)).map(|f| f as u32).collect();
+        })
+    }
+
+    /// The functions of those leaves.
+    pub fn near_functions(&self, place: usize) -> Vec<u32> {
+        let functions = self.near_places(place).flat_map(|place| self.functions(place));
+        let mut functions: Vec<u32> = functions.map(|function| function as u32).collect();
         functions.shrink_to_fit();
         functions
     }

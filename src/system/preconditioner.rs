@@ -17,28 +17,28 @@ const FITTED: usize = 320;
 /// The most rows that share a pattern.
 const GROUP: usize = 32;
 
-/// A leaf's rows in even pieces. They follow a space-filling curve, so each piece is compact.
+/// A block's rows in even pieces. They follow a space-filling curve, so each piece is compact.
 fn groups(rows: Range<usize>, most: usize) -> impl Iterator<Item = Range<usize>> {
     let count = rows.len().div_ceil(most);
     let cut = move |group: usize| rows.start + group * rows.len() / count;
     (0..count).map(move |group| cut(group)..cut(group + 1))
 }
 
-/// For the first `own_leaves` blocks. The sparse inverse needs the halo's rows after them.
+/// For the first `own_blocks` blocks. The sparse inverse needs the halo's rows after them.
 pub fn approximate_inverse(
     kind: Preconditioner,
     near: &[Block],
-    own_leaves: usize,
+    own_blocks: usize,
     basis: &Basis,
 ) -> Option<Vec<Block>> {
     match kind {
-        Preconditioner::Sai => Some(sparse_inverse(near, own_leaves, basis)),
-        Preconditioner::Block => Some(block_diagonal(&near[..own_leaves])),
+        Preconditioner::Sai => Some(sparse_inverse(near, own_blocks, basis)),
+        Preconditioner::Block => Some(block_diagonal(&near[..own_blocks])),
         Preconditioner::Auto | Preconditioner::None => None,
     }
 }
 
-/// The inverse of each leaf's block with itself.
+/// The inverses of the diagonal blocks.
 fn block_diagonal(near: &[Block]) -> Vec<Block> {
     let groups: Vec<Range<usize>> =
         near.iter().flat_map(|block| groups(block.rows.clone(), PATTERN)).collect();
@@ -49,10 +49,10 @@ fn block_diagonal(near: &[Block]) -> Vec<Block> {
     groups.into_par_iter().map_init(|| Inverter::new(near), invert).collect()
 }
 
-fn sparse_inverse(near: &[Block], own_leaves: usize, basis: &Basis) -> Vec<Block> {
+fn sparse_inverse(near: &[Block], own_blocks: usize, basis: &Basis) -> Vec<Block> {
     let centres: Vec<Vec3> =
         (0..basis.len()).into_par_iter().map(|function| basis.centre(function)).collect();
-    let groups: Vec<(&Block, Range<usize>)> = near[..own_leaves]
+    let groups: Vec<(&Block, Range<usize>)> = near[..own_blocks]
         .iter()
         .flat_map(|block| groups(block.rows.clone(), GROUP).map(move |rows| (block, rows)))
         .collect();
@@ -63,7 +63,9 @@ fn sparse_inverse(near: &[Block], own_leaves: usize, basis: &Basis) -> Vec<Block
                 .map(|centre| centre.distance_squared(centres[column as usize]));
             squares.fold(f64::INFINITY, f64::min)
         };
-        let others = block.columns.iter().filter(|&&column| !rows.contains(&(column as usize)));
+        // Further columns are no functions, but the skeletons of a crowded leaf.
+        let functions = block.columns.iter().filter(|&&column| (column as usize) < centres.len());
+        let others = functions.filter(|&&column| !rows.contains(&(column as usize)));
         let mut others: Vec<(f64, u32)> =
             others.map(|&column| (distance(column), column)).collect();
         // A stable sort leaves ties in the global order, which does not depend on the ranks.

@@ -17,6 +17,8 @@ pub struct Product<'p> {
     halo: &'p Halo<'p>,
     /// This rank's rows.
     blocks: &'p [Block],
+    /// Each appends its rows to the vector before the blocks read it.
+    stages: &'p [Vec<Block>],
     far: Option<&'p mut Far>,
     is_adjoint: bool,
     x: Vec<C32>,
@@ -30,7 +32,12 @@ impl<'p> Product<'p> {
         far: Option<&'p mut Far>,
         is_adjoint: bool,
     ) -> Self {
-        Self { halo, blocks, far, is_adjoint, x: Vec::new(), y: Vec::new() }
+        Self { halo, blocks, stages: &[], far, is_adjoint, x: Vec::new(), y: Vec::new() }
+    }
+
+    pub fn after(self, stages: &'p [Vec<Block>]) -> Self {
+        assert!(!self.is_adjoint, "stages have no adjoint");
+        Self { stages, ..self }
     }
 
     fn forward(&mut self, x: &[C64], y: &mut [C64], columns: usize) {
@@ -41,6 +48,13 @@ impl<'p> Product<'p> {
         });
         self.y.resize(own * columns, C32::ZERO);
         let mut multiply_blocks = |poll: &mut dyn FnMut()| {
+            for stage in self.stages {
+                poll();
+                let known = self.x.len();
+                self.x.resize(stage[stage.len() - 1].rows.end * columns, C32::ZERO);
+                let (known, appended) = self.x.split_at_mut(known);
+                blocks::multiply(stage, known, appended, columns);
+            }
             for slab in self.blocks.chunks(slab_length(self.blocks.len())) {
                 poll();
                 blocks::multiply(

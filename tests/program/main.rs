@@ -4,6 +4,7 @@ mod background;
 mod commands;
 mod compression;
 mod conditioning;
+mod fine;
 mod harness;
 mod imaging;
 mod mesh_files;

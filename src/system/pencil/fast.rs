@@ -17,8 +17,9 @@ use crate::linalg::{self, Convergence, KrylovMethod, KrylovSettings, Operator};
 use crate::math::C64;
 use crate::system::blueprint::choose_preconditioner;
 use crate::system::far::Far;
-use crate::system::fast::{fill_near, krylov_settings};
+use crate::system::fast::krylov_settings;
 use crate::system::halo::Halo;
+use crate::system::near::fill_whole;
 use crate::system::partition::Neighbourhood;
 use crate::system::preconditioner::approximate_inverse;
 use crate::system::product::Product;
@@ -57,8 +58,8 @@ impl<'a> Pencil<'a> {
         let magnetic = || BlockFiller::new(&share.basis, &share.basis, &rules);
         let ends = monitor.stage("fill", || {
             [
-                fill_near(&neighbourhood, true, &|| magnetic().electric(), monitor),
-                fill_near(&neighbourhood, true, &magnetic, monitor),
+                fill_whole(&neighbourhood, &|| magnetic().electric(), monitor),
+                fill_whole(&neighbourhood, &magnetic, monitor),
             ]
         });
         Self {

@@ -63,7 +63,8 @@ impl PencilPlan {
         let grid = asked_grid(model, job, wavenumber);
         let (near_fraction, near_pattern) = picture(grid, model, wavenumber);
         let working_grid = working_grid(model, job, table, wavenumber, (grid, near_fraction))?;
-        let demand = Demand { right_sides: table.alpha.len(), ..Demand::default() };
+        let demand =
+            Demand { right_sides: table.alpha.len(), needs_every_entry: true, ..Demand::default() };
         let mut blueprint = Blueprint::fast(
             model,
             job,
