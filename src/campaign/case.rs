@@ -16,7 +16,7 @@ const SOLVING_BYTES: f64 = 2000.0;
 const QUICKLY_MESHED: f64 = 1e7;
 
 pub fn most_triangles(machine: &Machine) -> usize {
-    (machine.root_memory() / MESHING_BYTES)
+    (machine.root_memory().min(resources::available_memory() as f64) / MESHING_BYTES)
         .min((machine.total_memory() / SOLVING_BYTES).max(QUICKLY_MESHED)) as usize
 }
 

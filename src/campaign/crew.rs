@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use super::case::{self, Prepared};
-use super::{in_case, settings};
+use super::in_case;
 use crate::cluster::{Cluster, Machine, resources, stop};
 use crate::error::{Error, Result};
-use crate::job::{Cases, Swept};
-use crate::results::{Attribute, Parts, Piece, Task};
+use crate::job::{Cases, settings};
+use crate::results::{Parts, Piece, Task};
 use crate::study::{self, waves::Saving};
 use crate::system::{Monitor, format_frequency};
 
@@ -56,18 +56,14 @@ impl Crew<'_> {
         let (index, monitor) = (tasks[0].case, self.monitor);
         let (case, all) = (&self.cases.cases[index], self.cases.cases.len());
         if self.cases.is_swept {
-            let (number, settings) = (index + 1, settings(case));
+            let (number, settings) = (index + 1, settings(&case.values));
             monitor.reporter.note(&format!("case {index} ({number} of {all}): {settings}"));
         }
         let prepare = || ready.map_or_else(|| self.prepare(index), Ok);
         let mut prepared = monitor.time("mesh", || group.on_root(prepare))?;
-        let attribute = |(key, value): &(String, Swept)| match value {
-            Swept::Number(number) => (key.clone(), Attribute::Number(*number)),
-            Swept::Text(text) => (key.clone(), Attribute::Text(text.clone())),
-        };
         let layout = prepared.as_ref().map(|root| study::layout(&case.job, &root.model.mesh));
         let mut piece = Piece {
-            values: case.values.iter().map(attribute).collect(),
+            values: case.values.clone(),
             layout: layout.unwrap_or_default(),
             version: env!("CARGO_PKG_VERSION").into(),
             ..Piece::default()

@@ -9,7 +9,6 @@ use super::case::{Prepared, assembly_bytes};
 use super::sharing::groups_for;
 use super::{in_case, tasks};
 use crate::cluster::Machine;
-use crate::cluster::resources::format_bytes;
 use crate::error::Result;
 use crate::job::{Cases, Job};
 use crate::system::Blueprint;
@@ -69,11 +68,6 @@ impl Forecast {
         let assembly = assembly_bytes(&cases.cases[0].job, &forecast.result_bytes, machine)? as u64;
         forecast.memory_bytes_per_rank = forecast.memory_bytes_per_rank.max(assembly);
         forecast.memory_bytes = forecast.memory_bytes.max(assembly);
-        if forecast.memory_bytes as f64 > machine.root_memory() {
-            let (need, free) =
-                (format_bytes(forecast.memory_bytes), format_bytes(machine.root_memory() as u64));
-            forecast.warnings.push(format!("the ranks need {need} together and this node has {free} free, so they need several nodes"));
-        }
         let mut seen = HashSet::new();
         forecast.warnings.retain(|warning| seen.insert(warning.clone()));
         Ok(forecast)

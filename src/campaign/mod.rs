@@ -122,14 +122,10 @@ fn all_see_the_files(world: &Cluster, cases: &Cases, parts: &Parts) -> Result<bo
     Ok(!world.all_gather(u8::from(sees)).contains(&0))
 }
 
-fn settings(case: &job::Case) -> String {
-    case.values.iter().map(|(key, value)| format!("{key} = {value}")).collect::<Vec<_>>().join(", ")
-}
-
 fn in_case(case: &job::Case, error: Error) -> Error {
     match error {
         Error::Input(message) if !case.values.is_empty() => {
-            Error::Input(format!("{message} (in the case {})", settings(case)))
+            Error::Input(format!("{message} (in the case {})", job::settings(&case.values)))
         }
         other => other,
     }

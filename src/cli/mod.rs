@@ -75,7 +75,13 @@ fn alone(arguments: clap::error::Result<Arguments>) -> u8 {
 fn check(arguments: &JobArguments, ranks: usize, json: bool) -> Result<String> {
     let cases =
         job::parse_cases(&job::read_text(&arguments.job)?, &arguments.job, &arguments.overrides)?;
-    let forecast = Forecast::new(&cases, &Machine::imagine(ranks))?;
+    let machine = Machine::imagine(ranks);
+    let mut forecast = Forecast::new(&cases, &machine)?;
+    if forecast.memory_bytes as f64 > machine.root_memory() {
+        let [need, free] =
+            [forecast.memory_bytes, machine.root_memory() as u64].map(resources::format_bytes);
+        forecast.warnings.push(format!("the ranks need {need} together and this node has {free} free, so they need several nodes"));
+    }
     let progress = Progress::new(true, true);
     forecast.warnings.iter().for_each(|warning| progress.warn(warning));
     Ok(if json {

@@ -8,9 +8,10 @@ use super::progress::format_seconds;
 use crate::campaign::{Forecast, Outcome};
 use crate::cluster::Machine;
 use crate::cluster::resources::format_bytes;
+use crate::job::settings;
 use crate::math::C64;
 use crate::math::sphere::Frame;
-use crate::results::{Attribute, Case, Conditioning, Directions, Layout, Solution};
+use crate::results::{Case, Conditioning, Directions, Layout, Solution};
 use crate::system::format_frequency;
 
 /// A longer band is shown by this many of its frequencies.
@@ -114,7 +115,7 @@ fn of_cases(cases: &[Case]) -> Vec<String> {
     let mut lines = Vec::new();
     for case in cases.iter().take(SHOWN_CASES) {
         if !case.values.is_empty() {
-            lines.push(format!("case {}: {}", case.index, settings(case)));
+            lines.push(format!("case {}: {}", case.index, settings(&case.values)));
         }
         lines.extend(of_case(case));
     }
@@ -150,14 +151,6 @@ fn of_cases(cases: &[Case]) -> Vec<String> {
         ));
     }
     lines
-}
-
-fn settings(case: &Case) -> String {
-    let setting = |(key, value): &(String, Attribute)| match value {
-        Attribute::Number(number) => format!("{key} = {number}"),
-        Attribute::Text(text) => format!("{key} = {text}"),
-    };
-    case.values.iter().map(setting).collect::<Vec<_>>().join(", ")
 }
 
 fn of_case(case: &Case) -> Vec<String> {

@@ -31,7 +31,7 @@ pub use outputs::{
 pub use result_name::default_result_name;
 pub use solver::{Equation, Krylov, Method, Preconditioner, Quadrature, Solver};
 pub use surfaces::{surface_of_file, surfaces_of_job};
-pub use sweep::{Case, Cases, Swept, means_the_same, parse_cases};
+pub use sweep::{Case, Cases, Swept, means_the_same, parse_cases, settings};
 pub use syntax::quantity::{Length, length_unit};
 pub use text::{decode_text, read_text};
 

@@ -28,7 +28,7 @@ pub use partial::export_whole_or_partial;
 pub use parts::{Identity, Packed, Parts, Piece, Progress, ProgressFile, Task, Unusable};
 pub use reader::verdict;
 pub use store::{Contents, write};
-pub use sweep::{Attribute, Case};
+pub use sweep::Case;
 
 /// The root attribute `format`. It rises when a reader of the old layout would misread the new.
 const FORMAT: i64 = 1;

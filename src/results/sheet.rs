@@ -1,10 +1,10 @@
 //! One table over all the cases of a result, under one row of headings.
 
-use super::Attribute;
 use super::reader::Reader;
 use super::sweep::read_values;
 use super::table::{Cell, Table};
 use crate::error::Result;
+use crate::job::Swept;
 
 /// The columns are those that any case has; a cell that its case lacks is empty.
 pub struct Sheet {
@@ -18,7 +18,7 @@ pub struct Sheet {
 /// The rows of one case.
 struct Part {
     case: usize,
-    values: Vec<(String, Attribute)>,
+    values: Vec<(String, Swept)>,
     table: Table,
     /// For each frequency.
     converged: Vec<bool>,
@@ -100,8 +100,8 @@ impl Sheet {
 impl Part {
     fn value(&self, key: &str) -> Cell<'_> {
         match self.values.iter().find(|entry| entry.0 == key) {
-            Some((_, Attribute::Number(number))) => Cell::Real(*number),
-            Some((_, Attribute::Text(text))) => Cell::Text(text),
+            Some((_, Swept::Number(number))) => Cell::Real(*number),
+            Some((_, Swept::Text(text))) => Cell::Text(text),
             None => Cell::Empty,
         }
     }

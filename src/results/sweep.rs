@@ -2,7 +2,6 @@
 
 use hdf5::Group;
 use hdf5::types::VarLenUnicode;
-use serde::{Deserialize, Serialize};
 
 use super::datasets::{
     DIMENSIONLESS, LONGEST_NAME, put_attribute, put_list, put_names, put_text_attribute, shortened,
@@ -11,6 +10,7 @@ use super::datasets::{
 use super::reader::Reader;
 use super::{Layout, Solution};
 use crate::error::Result;
+use crate::job::Swept;
 
 /// The attribute that lists a case's keys in order.
 const KEY_LIST: &str = "swept_keys";
@@ -23,7 +23,7 @@ pub struct Case {
     /// Among the job's cases.
     pub index: usize,
     /// Each dotted key with its value, in the job's order.
-    pub values: Vec<(String, Attribute)>,
+    pub values: Vec<(String, Swept)>,
     pub layout: Layout,
     /// One for each frequency.
     pub solutions: Vec<Solution>,
@@ -31,25 +31,18 @@ pub struct Case {
     pub memory: Vec<u64>,
 }
 
-/// The value of a swept key.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub enum Attribute {
-    Number(f64),
-    Text(String),
-}
-
 /// Stores the values twice. The attributes have strings of variable length, which h5py reads as
 /// `str`; the group `sweep` has names of fixed length, which are safe to read from a damaged file.
-pub fn write_values(case: &Group, values: &[(String, Attribute)]) -> hdf5::Result<()> {
+pub fn write_values(case: &Group, values: &[(String, Swept)]) -> hdf5::Result<()> {
     let keys = attribute_names(values);
     let (mut numbers, mut texts, mut is_text) = (Vec::new(), Vec::new(), Vec::new());
     for (key, (_, value)) in keys.iter().zip(values) {
         let (number, words) = match value {
-            Attribute::Number(number) => {
+            Swept::Number(number) => {
                 put_attribute(case, key, number)?;
                 (*number, None)
             }
-            Attribute::Text(words) => {
+            Swept::Text(words) => {
                 put_text_attribute(case, key, words)?;
                 (f64::NAN, Some(words.as_str()))
             }
@@ -74,7 +67,7 @@ pub fn write_values(case: &Group, values: &[(String, Attribute)]) -> hdf5::Resul
 }
 
 /// The keys themselves, but HDF5 needs names that are distinct, not empty and of bounded length.
-fn attribute_names(values: &[(String, Attribute)]) -> Vec<String> {
+fn attribute_names(values: &[(String, Swept)]) -> Vec<String> {
     let mut names: Vec<String> = Vec::new();
     for (key, _) in values {
         let stem = shortened(key, LONGEST_KEY);
@@ -89,15 +82,15 @@ fn attribute_names(values: &[(String, Attribute)]) -> Vec<String> {
 }
 
 /// A case's keys and values, in order.
-pub fn read_values(case: &Reader) -> Result<Vec<(String, Attribute)>> {
+pub fn read_values(case: &Reader) -> Result<Vec<(String, Swept)>> {
     let count = case.length("sweep/keys")?;
     let keys = case.names("sweep/keys", count)?;
     let numbers = case.array::<f64>("sweep/numbers", &[count])?;
     let texts = case.names("sweep/texts", count)?;
     let is_text = case.array::<bool>("sweep/is_text", &[count])?;
     let value = |((number, words), is_text)| match is_text {
-        true => Attribute::Text(words),
-        false => Attribute::Number(number),
+        true => Swept::Text(words),
+        false => Swept::Number(number),
     };
     let values = numbers.into_iter().zip(texts).zip(is_text).map(value);
     Ok(keys.into_iter().zip(values).collect())

@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::path::Path;
 
+use serde::{Deserialize, Serialize};
 use toml::Value;
 
 use super::expression::names_in;
@@ -40,7 +41,7 @@ pub struct Case {
 }
 
 /// The value of a swept key: a TOML number, or else text without its quotes.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Swept {
     Number(f64),
     Text(String),
@@ -67,6 +68,11 @@ impl fmt::Display for Swept {
             Self::Text(text) => formatter.pad(text),
         }
     }
+}
+
+/// The swept keys of a case with their values, for a message.
+pub fn settings(values: &[(String, Swept)]) -> String {
+    values.iter().map(|(key, value)| format!("{key} = {value}")).collect::<Vec<_>>().join(", ")
 }
 
 /// Whether a job that was filled in, perhaps by a release with fewer keys, is the `current` one.

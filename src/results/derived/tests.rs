@@ -8,10 +8,11 @@ use proptest::test_runner::RngSeed;
 
 use super::{Imaging, Window};
 use crate::error::Result;
+use crate::job::Swept;
 use crate::math::sphere::Frame;
 use crate::math::{C64, SPEED_OF_LIGHT, Vec3};
 use crate::results::tests::{write, write_cases};
-use crate::results::{Attribute, Case, Directions, Layout, Solution, export};
+use crate::results::{Case, Directions, Layout, Solution, export};
 
 const WINDOWS: [Window; 4] = [Window::Hann, Window::Hamming, Window::Blackman, Window::None];
 
@@ -33,7 +34,7 @@ fn case(directions: Directions, solutions: Vec<Solution>) -> Case {
     let layout = Layout { monostatic: Some(directions), ..Layout::default() };
     Case {
         index: 0,
-        values: vec![("n".into(), Attribute::Number(1.0))],
+        values: vec![("n".into(), Swept::Number(1.0))],
         layout,
         solutions,
         memory: vec![1],

@@ -21,9 +21,9 @@ pub use progress::{Packed, Progress, ProgressFile};
 pub use records::packed;
 
 use super::destination::{check_writable, failure, is_draft};
-use super::{Attribute, Layout, Solution};
+use super::{Layout, Solution};
 use crate::error::{Error, Result};
-use crate::job::means_the_same;
+use crate::job::{Swept, means_the_same};
 use records::{Records, Writer};
 
 const PIECE: &str = "piece";
@@ -51,7 +51,7 @@ pub struct Identity {
 #[serde(default)]
 pub struct Piece {
     /// The swept keys of its case.
-    pub values: Vec<(String, Attribute)>,
+    pub values: Vec<(String, Swept)>,
     pub layout: Layout,
     pub solution: Solution,
     /// The peak bytes of each rank; 0 for one that had no share in it.

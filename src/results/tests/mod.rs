@@ -15,6 +15,7 @@ use tempfile::TempDir;
 
 use super::*;
 use crate::error::{Error, Result};
+use crate::job::Swept;
 use crate::math::{C64, Vec3};
 
 pub(super) fn write(
@@ -188,8 +189,8 @@ fn studied() -> Vec<Solution> {
 }
 
 /// A case that has only the table `solver`, at one frequency.
-fn case(values: &[(&str, Attribute)]) -> Case {
-    let owned = |(key, value): &(&str, Attribute)| (key.to_string(), value.clone());
+fn case(values: &[(&str, Swept)]) -> Case {
+    let owned = |(key, value): &(&str, Swept)| (key.to_string(), value.clone());
     Case {
         index: 0,
         values: values.iter().map(owned).collect(),

@@ -37,7 +37,7 @@ fn arrays_have_the_documented_shapes_and_units() {
 fn every_dataset_names_its_axes_and_is_documented() {
     let page = include_str!("../../../docs/results.md");
     let case =
-        Case { layout: layout(), solutions: studied(), ..case(&[("a", Attribute::Number(1.0))]) };
+        Case { layout: layout(), solutions: studied(), ..case(&[("a", Swept::Number(1.0))]) };
     let (_folder, path) = written_cases(&[case]);
     for dataset in datasets_under(&open(&path)) {
         let name = dataset.name();

@@ -1,4 +1,4 @@
-use super::Attribute::{Number, Text};
+use super::Swept::{Number, Text};
 use super::*;
 
 fn headings(result: &Path, table: &str) -> Vec<String> {
