@@ -22,6 +22,8 @@ const CROWDED_RESIDUAL: f64 = 5e-2;
 const CROWDED_DRIFT: f64 = 2.5e-3;
 /// A third of fewer looks than this is too short to judge by.
 const CROWDED_LOOKS: usize = 9;
+/// When no steps are left, these bounds are so many times wider.
+const LAST_SLACK: f64 = 2.0;
 /// The tolerance of inner solves: tight at first, looser as the value settles (Bouras and Frayssé).
 const INNER_TOLERANCES: [f64; 2] = [5e-4, 1e-2];
 /// Above this ratio of the two ends, the least does not settle within [`MOST_STEPS`].
@@ -63,7 +65,7 @@ pub fn singular_values(matrix: &mut dyn Invertible, space: Space, start: &[C64])
 }
 
 /// The last of the evenly spaced `looks` at one end, if it has settled.
-/// `power` is that of the matrix in the operator.
+/// The bounds are widened by the `power` of the matrix in the operator.
 fn settled(looks: &[Ritz], power: f64) -> Option<Ritz> {
     let (&now, earlier) = looks.split_last()?;
     let has_kept = |span: usize, drift: f64, residual: f64| {
@@ -119,8 +121,9 @@ fn least_by_inverse(space: Space, start: &[C64], power: f64, solve: &mut Solver)
         if arnoldi.is_complete || arnoldi.steps().is_multiple_of(4) {
             let [_, now] = arnoldi.ends();
             looks.push(now);
+            let slack = if arnoldi.steps() == MOST_STEPS { LAST_SLACK } else { 1.0 };
             if arnoldi.is_complete
-                || (arnoldi.steps() >= FEWEST_STEPS && settled(&looks, power).is_some())
+                || (arnoldi.steps() >= FEWEST_STEPS && settled(&looks, slack * power).is_some())
             {
                 return Some(Ritz { value: now.value.inv(), ..now });
             }
