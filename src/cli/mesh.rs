@@ -190,7 +190,7 @@ impl Description {
             if !has_frequency {
                 return Ok(Vec::new());
             }
-            let highest = job.frequencies.iter().copied().fold(0.0, f64::max);
+            let highest = job.highest_frequency();
             self.frequency = Some(highest);
             self.edges_per_wavelength = Some(SPEED_OF_LIGHT / highest / model.mean_edge);
             model.check_density(job)

@@ -58,6 +58,14 @@ pub struct Job {
 }
 
 impl Job {
+    pub fn lowest_frequency(&self) -> f64 {
+        self.frequencies.iter().copied().fold(f64::INFINITY, f64::min)
+    }
+
+    pub fn highest_frequency(&self) -> f64 {
+        self.frequencies.iter().copied().fold(0.0, f64::max)
+    }
+
     /// Where a key got its value: `file:line`, or the `--set` argument. A swept key gives its
     /// line in `[sweep]`, and a key left to its default the place of its table. `part.NAME.…` takes
     /// the name of any [`Part`].

@@ -199,7 +199,7 @@ fn limits_section() -> String {
 fn unsupported_section() -> String {
     let mut page = String::from(
         "\n## Not supported in this version\n\nThese are refused by name, as are \
-         `edge` on a mesh file and `.nec` decks.\n\n| where | what |\n|---|---|\n",
+         `.nec` decks.\n\n| where | what |\n|---|---|\n",
     );
     for (table, keys) in UNSUPPORTED_KEYS {
         let table = if table.is_empty() { "top level" } else { table };

@@ -114,15 +114,18 @@ impl Mesh {
 pub fn build(parts: &[Part], max_triangles: usize) -> Result<Mesh> {
     let most = max_triangles.min(INDEXABLE_TRIANGLES);
     let mut room = most;
-    let (mut welder, mut origins) = (Welder::default(), Vec::new());
+    let (mut welder, mut origins, mut warnings) = (Welder::default(), Vec::new(), Vec::new());
     for part in parts {
         let (soup, origin) = placed(part, room)
             .map_err(|cause| Error::Input(format!("part \"{}\": {cause}", part.name)))?;
         origins.push(origin);
+        warnings.extend(soup.doubts.iter().map(|doubt| format!("part \"{}\": {doubt}", part.name)));
         room -= soup.triangles.len();
         welder.add(soup, part.transform.translation);
     }
-    Ok(Mesh { origins, ..assemble(welder, parts, most)? })
+    let mut mesh = assemble(welder, parts, most)?;
+    warnings.append(&mut mesh.warnings);
+    Ok(Mesh { origins, warnings, ..mesh })
 }
 
 fn is_file(part: &Part) -> bool {

@@ -12,6 +12,8 @@ pub struct Soup {
     /// The pairs of triangles that are the halves of one quadrilateral.
     pub quadrilaterals: Vec<[u32; 2]>,
     pub groups: Vec<Group>,
+    /// What a reader found that may mean a wrong surface.
+    pub doubts: Vec<String>,
 }
 
 impl Soup {

@@ -178,12 +178,14 @@ fn cracks_and_t_junctions_are_found() {
 }
 
 #[test]
-fn a_missing_triangle_is_found() {
-    let mut soup = loose(&joined(&[ball(1.0)]));
-    soup.triangles.pop();
-    let mesh = from_soup(soup).unwrap();
-    assert_eq!(mesh.closed_bodies, 0);
-    assert_warns(&mesh, &["small hole"]);
+fn missing_triangles_are_found() {
+    for missing in [&[5][..], &[300, 150, 5], &[6, 5]] {
+        let mut soup = loose(&joined(&[ball(1.0)]));
+        missing.iter().for_each(|&triangle| _ = soup.triangles.remove(triangle));
+        let mesh = from_soup(soup).unwrap();
+        assert_eq!(mesh.closed_bodies, 0);
+        assert_warns(&mesh, &["small hole"]);
+    }
 }
 
 #[test]
@@ -233,6 +235,7 @@ fn groups_and_quadrilaterals_follow_the_weld() {
         vertices: vec![Vec3::ZERO, Vec3::X, Vec3::X + Vec3::Y, Vec3::Y, Vec3::X, Vec3::Z],
         triangles: vec![[0, 1, 2], [0, 2, 3]],
         quadrilaterals: vec![[0, 1]],
+        doubts: Vec::new(),
         groups: vec![Group {
             label: Some(label),
             triangles: vec![1],

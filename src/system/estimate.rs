@@ -35,8 +35,10 @@ const SHORTEST_BASIS: usize = 30;
 const WIDEST_BLOCK: usize = 8;
 /// The most solutions that are combined; a wider span is taken in batches of waves.
 const WIDEST_SPAN: usize = 2048;
-/// Vectors of a span have graded tolerances, and take this share of a wave's products.
-const GRADED: f64 = 0.8;
+/// Seconds to compress and recombine one entry of a wave against one vector.
+const COMBINED_ENTRY: f64 = 4e-9;
+/// The share of time that each doubling of the ranks adds, in messages and uneven work.
+const DOUBLING: f64 = 0.12;
 
 /// What a job's outputs ask of each frequency.
 #[derive(Clone, Copy, Default)]
@@ -144,10 +146,9 @@ impl Estimate {
         let waves = demand.right_sides;
         let is_compressed = job.solver.compress && demand.solves > 0 && waves >= FEWEST_COMPRESSED;
         let solves = if is_compressed { demand.solves.min(waves) } else { waves };
-        // Five products of 8 flops an entry compress and recombine a wave.
-        let combining = 40.0 * order * (waves * solves.min(WIDEST_SPAN)) as f64 * DENSE_FLOP;
+        let combining = order * (waves * solves.min(WIDEST_SPAN)) as f64 * COMBINED_ENTRY;
         let solving = product * iterations * solves as f64;
-        let shared = set_up + if solves < waves { GRADED * solving + combining } else { solving };
+        let shared = set_up + solving + if solves < waves { combining } else { 0.0 };
         let mut estimate = Self {
             near_bytes,
             halo_bytes,
@@ -210,7 +211,7 @@ impl Estimate {
         machine: &Machine,
         demand: &Demand,
     ) -> Self {
-        let triangles = model.mesh.triangles.len() as f64;
+        let (triangles, ranks) = (model.mesh.triangles.len() as f64, machine.ranks() as f64);
         bytes.iter_mut().for_each(|bytes| *bytes += IDLE + demand.working_bytes);
         bytes[0] += TRIANGLE * triangles + 2.0 * demand.piece_bytes;
         let shared = shared
@@ -223,7 +224,8 @@ impl Estimate {
             product_work: 0.0,
             solves: demand.right_sides,
             work: shared + on_root + serial,
-            seconds: (shared / machine.ranks() as f64 + on_root) / threads + serial,
+            seconds: (shared * (1.0 + DOUBLING * ranks.log2()) / ranks + on_root) / threads
+                + serial,
         }
     }
 }

@@ -12,6 +12,8 @@ use crate::mesh::{self, Mesh};
 /// The least diagonal and mean edge, in radians, at which a hull with a junction suits the CFIE.
 const MIXABLE_SIZE: f64 = 1.0;
 const MIXABLE_EDGE: f64 = 0.006;
+/// The less of the EFIE a hull has, the more the MFIE's error at its junctions shows.
+const MIXABLE_ALPHA: f64 = 0.35;
 
 pub struct Model {
     pub mesh: Mesh,
@@ -57,7 +59,8 @@ impl Model {
     }
 
     fn check_equation(&self, job: &Job) -> Result<()> {
-        let Some(open) = self.mesh.closed.iter().position(|&closed| !closed) else {
+        let open = self.mesh.closed.iter().position(|&closed| !closed);
+        let Some(open) = open.or_else(|| self.hull_junction()) else {
             return Ok(());
         };
         let equation = job.solver.equation;
@@ -65,8 +68,8 @@ impl Model {
             || (equation == Equation::Cfie && self.mesh.closed_bodies == 0)
         {
             return Err(Error::Input(format!(
-                "{}: the {} holds only on closed surfaces, and part \"{}\" is open, or has a fin or a \
-                 bulkhead; use equation = \"efie\" or \"auto\"",
+                "{}: the {} holds only on closed surfaces, and part \"{}\" is open, or has a fin or \
+                 another junction; use equation = \"efie\" or \"auto\"",
                 job.place("solver.equation"),
                 equation.name().to_uppercase(),
                 job.parts[self.mesh.part_of[open] as usize].name,
@@ -78,32 +81,45 @@ impl Model {
     /// Warns of, or refuses, parts whose size or edges do not suit the job's wavelengths.
     pub fn check_density(&self, job: &Job) -> Result<Vec<String>> {
         let mut warnings = sizes::check(job, &self.sizes, &self.mesh.origins)?;
-        let lowest = job.frequencies.iter().copied().fold(f64::INFINITY, f64::min);
+        let lowest = job.lowest_frequency();
         let equation = job.solver.equation;
-        if matches!(equation, Equation::Cfie | Equation::Mfie)
-            && self.is_too_small_to_mix(wavenumber(lowest))
-        {
+        if equation == Equation::Cfie && self.is_too_small_to_mix(wavenumber(lowest)) {
             warnings.push(format!(
-                "{}: at {} a hull with junctions is so small beside the wavelength that the {} may be \
+                "{}: at {} a hull with junctions is so small beside the wavelength that the CFIE may be \
                  over 10 % off; use equation = \"auto\" or \"efie\"",
                 job.place("solver.equation"),
                 format_frequency(lowest),
-                equation.name().to_uppercase(),
+            ));
+        }
+        let is_combined = matches!(equation, Equation::Auto | Equation::Cfie);
+        if is_combined && job.solver.alpha < MIXABLE_ALPHA && self.hull_junction().is_some() {
+            warnings.push(format!(
+                "{}: on a hull with junctions an alpha below {MIXABLE_ALPHA} may be 20 % off or more",
+                job.place("solver.alpha"),
             ));
         }
         Ok(warnings)
     }
 
-    /// Whether a hull has a junction, on a model so small that it needs the EFIE throughout. Only the
+    /// Whether a hull has a junction, and the hulls are so small that the model needs the EFIE throughout. Only the
     /// EFIE fixes a loop of current through a junction, and its hold on loops fades with the size,
     /// while the MFIE's error on the hull does not.
     pub fn is_too_small_to_mix(&self, wavenumber: f64) -> bool {
         let mesh = &self.mesh;
-        let is_on_hull =
-            |edge| mesh.edges.sides(edge).iter().any(|side| mesh.closed[side.triangle as usize]);
-        let is_small = self.bounds[0].distance(self.bounds[1]) * wavenumber < MIXABLE_SIZE
-            || self.mean_edge * wavenumber < MIXABLE_EDGE;
-        is_small && (0..mesh.edges.len()).any(|edge| mesh.is_junction(edge) && is_on_hull(edge))
+        let hulls =
+            (0..mesh.triangles.len() as u32).filter(|&triangle| mesh.closed[triangle as usize]);
+        // The diagonal of a cube of their area.
+        let size = || (0.5 * mesh.area(hulls)).sqrt();
+        self.hull_junction().is_some()
+            && (self.mean_edge * wavenumber < MIXABLE_EDGE || size() * wavenumber < MIXABLE_SIZE)
+    }
+
+    /// A triangle of a hull that lies at a junction, if any does.
+    fn hull_junction(&self) -> Option<usize> {
+        let mesh = &self.mesh;
+        let junctions = (0..mesh.edges.len()).filter(|&edge| mesh.is_junction(edge));
+        let sides = junctions.flat_map(|edge| mesh.edges.sides(edge));
+        sides.map(|side| side.triangle as usize).find(|&triangle| mesh.closed[triangle])
     }
 
     /// Where the functions' edges have their midpoints, in radians.

@@ -80,7 +80,7 @@ impl Sizes {
 /// Refuses a part that is far too coarse. Warns of one that is coarse, seems to be in another unit,
 /// or is too small for the MFIE.
 pub fn check(job: &Job, parts: &[Sizes], origins: &[Option<Origin>]) -> Result<Vec<String>> {
-    let frequency = job.frequencies.iter().copied().fold(0.0, f64::max);
+    let frequency = job.highest_frequency();
     let is_tiny = Sizes::together(parts).across() * frequency < TINY * SPEED_OF_LIGHT;
     let mut warnings = Vec::new();
     let meshed =
@@ -194,7 +194,7 @@ impl View<'_> {
         let solver = &self.job.solver;
         let is_mfie = solver.equation == Equation::Mfie
             || (solver.equation != Equation::Efie && solver.alpha == 0.0);
-        let lowest = self.job.frequencies.iter().copied().fold(f64::INFINITY, f64::min);
+        let lowest = self.job.lowest_frequency();
         let across = self.sizes.across() * lowest / SPEED_OF_LIGHT;
         (is_mfie && across < SMALLEST_FOR_MFIE).then(|| {
             format!(

@@ -258,6 +258,31 @@ fn a_small_hull_with_a_handle_scatters_as_the_square_of_the_frequency() {
 }
 
 #[test]
+fn a_hull_with_a_junction_refuses_the_mfie_and_doubts_a_small_alpha() {
+    let cube = "shape = 'box'\nsize = [0.2, 0.2, 0.2]\nedge = 0.1";
+    let (job, folder) =
+        (scattering(&format!("{cube}\n[[part]]\n{cube}\nmove = [0.2, 0.2, 0]")), Folder::new());
+    let [mfie, weak, usual] =
+        ["equation=mfie", "alpha=0.2", "alpha=0.5"].map(|key| folder.run(0, &job, &[key]));
+    assert!(mfie.status == 2 && mfie.stderr.contains("junction"), "{}", mfie.stderr);
+    assert!(weak.stderr.contains("an alpha below") && !usual.stderr.contains("warning"));
+}
+
+#[test]
+fn a_file_that_may_have_lost_some_surface_is_doubted() {
+    let folder = Folder::new();
+    let grids = "GRID,1,,0.,0.,0.\nGRID,2,,1.,0.,0.\nGRID,3,,0.,1.,0.\nGRID,4,,0.,0.,1.\nGRID,5,,1.,1.,0.\n";
+    let finned =
+        format!("{grids}CTETRA,1,1,1,2,3,4\nCTRIA3,2,2,1,2,3\nCTRIA3,3,2,2,5,3\nENDDATA\n");
+    let cut = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 1 1 0\nf 1 2 3\nf 3 2 4";
+    for (name, text, doubt) in [("a.nas", &*finned, "3 outer faces"), ("a.obj", cut, "cut short")] {
+        std::fs::write(folder.path(name), text).unwrap();
+        let report = folder.skinwave(0, &["mesh", name, "--json"]).stdout;
+        assert!(report.contains(doubt), "{report}");
+    }
+}
+
+#[test]
 fn the_mfie_warns_on_a_small_body() {
     let job = scattering("shape = 'cone'\nradius = 1e-4\nheight = 2e-4\nedge = 5e-5");
     let ran = Folder::new().run(0, &job, &["equation=mfie"]);

@@ -20,7 +20,7 @@ const TRIANGLE_RULES: [usize; 12] = [1, 3, 4, 6, 7, 12, 13, 16, 27, 48, 75, 108]
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub struct SolverTable {
-    /// `auto` is CFIE on closed bodies and EFIE on open ones.
+    /// `auto` is CFIE on closed hulls and EFIE on open sheets, junctions and very thin bodies.
     equation: Equation,
     /// The CFIE's weight, from 0 to 1: Z = α·Z_E + (1 − α)·η·Z_M.
     #[schemars(range(min = 0, max = 1))]

@@ -103,8 +103,8 @@ pub fn cracks(mesh: &Mesh, free_edges: &[Rim]) -> Vec<Finding> {
     (free_edges.iter().zip(opposite)).filter_map(|(rim, other)| Some(rim.finding(other?))).collect()
 }
 
-/// Surfaces that lack a single triangle, or whose free edges are short beside their area. Each is
-/// taken up to its junctions, so that a fin's rim does not hide a hole in its hull.
+/// The holes of surfaces that are closed but for single elements and openings that are small beside
+/// their area. Each is taken up to its junctions, so that a fin's rim does not hide a hole in its hull.
 pub fn small_holes(mesh: &Mesh, free_edges: &[Rim]) -> Vec<Finding> {
     if free_edges.is_empty() {
         return Vec::new();
@@ -122,15 +122,23 @@ pub fn small_holes(mesh: &Mesh, free_edges: &[Rim]) -> Vec<Finding> {
         sizes[patch as usize].1 += soup::area(mesh.corners(t));
     }
     let patch = |rim: &Rim| patch_of[rim.triangle] as usize;
+    let mut loops = Sets::new(mesh.vertices.len());
+    free_edges.iter().for_each(|rim| loops.unite(rim.vertices[0], rim.vertices[1]));
+    let loop_of = loops.into_lowest();
+    let opening = |rim: &Rim| (patch(rim), loop_of[rim.vertices[0] as usize]);
+    let is_small = |rims: &[&Rim]| {
+        let (triangles, area) = sizes[patch(rims[0])];
+        let perimeter: f64 = rims.iter().map(|rim| rim.length()).sum();
+        let lacks_one_element = matches!((rims.len(), triangles), (3, 7..) | (4, 50..));
+        (lacks_one_element && form_loops(rims)) || perimeter * perimeter < SMALL_HOLE * area
+    };
     let mut rims: Vec<&Rim> = free_edges.iter().collect();
-    rims.sort_by_key(|rim| patch(rim));
-    rims.chunk_by(|a, b| patch(a) == patch(b))
-        .filter(|rims| {
-            let (triangles, area) = sizes[patch(rims[0])];
-            let perimeter: f64 = rims.iter().map(|rim| rim.length()).sum();
-            let lacks_one_triangle = rims.len() == 3 && triangles > 6 && form_loops(rims);
-            lacks_one_triangle || perimeter * perimeter < SMALL_HOLE * area
-        })
+    rims.sort_by_key(|rim| opening(rim));
+    let openings: Vec<&[&Rim]> = rims.chunk_by(|a, b| opening(a) == opening(b)).collect();
+    openings
+        .chunk_by(|a, b| patch(a[0]) == patch(b[0]))
+        .filter(|openings| openings.iter().all(|rims| is_small(rims)))
+        .flatten()
         .map(|rims| rims[0].finding(rims[0].triangle))
         .collect()
 }

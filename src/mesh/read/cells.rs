@@ -1,6 +1,6 @@
 //! Turns the elements of a finite-element mesh into a surface of triangles.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::cursor::Parsed;
 use super::groups::Groups;
@@ -131,11 +131,24 @@ impl Cells {
     /// The surface elements or, if there are none, the skin of the volume elements.
     pub fn into_soup(mut self, vertices: Vec<Vec3>) -> Soup {
         let mut faces = self.faces_of(self.of_dimension(2));
+        let (skin, mut doubts) = (self.skin(), Vec::new());
         if faces.is_empty() {
-            faces = self.skin();
+            faces = skin;
+        } else if !skin.is_empty() {
+            let covered: HashSet<u32> = faces.iter().flat_map(|(face, _)| *face).collect();
+            let is_bare = |(face, _): &&(Face, u32)| {
+                face.iter().any(|corner| *corner != NO_CORNER && !covered.contains(corner))
+            };
+            let bare = skin.iter().filter(is_bare).count();
+            doubts.extend((bare > 0).then(|| {
+                format!(
+                    "only its surface elements are solved, and its volume elements have {bare} outer faces \
+                     with none on them; if those are metal too, export their surface"
+                )
+            }));
         }
         self.members.sort_unstable();
-        let mut soup = Soup { vertices, groups: self.groups.all, ..Soup::default() };
+        let mut soup = Soup { vertices, groups: self.groups.all, doubts, ..Soup::default() };
         for (face @ [a, b, c, d], element) in faces {
             let first = soup.triangles.len() as u32;
             if d == NO_CORNER {

@@ -49,7 +49,7 @@ pub fn read(path: &Path, unit_is_default: bool) -> Result<(Soup, Origin)> {
 fn parse(bytes: &[u8], path: &Path) -> Parsed<(Soup, Origin)> {
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     let format = Format::of(bytes, name.trim_end_matches(".gz").ends_with(".stl"))?;
-    let (soup, stated_unit) = match format {
+    let (mut soup, stated_unit) = match format {
         Format::BinaryStl => (stl::parse_binary(bytes)?, None),
         Format::TextStl => (stl::parse_text(bytes)?, None),
         Format::Gmsh => (gmsh::parse(bytes)?, None),
@@ -61,6 +61,12 @@ fn parse(bytes: &[u8], path: &Path) -> Parsed<(Soup, Origin)> {
     };
     if soup.triangles.is_empty() {
         return Err("the file holds no triangles, nor any other surface or volume element".into());
+    }
+    // In these formats a node's number that is cut short is another node's.
+    if matches!(format, Format::Obj | Format::Austin)
+        && bytes.last().is_some_and(u8::is_ascii_digit)
+    {
+        soup.doubts.push("its last line has no line end, so the file may be cut short".into());
     }
     Ok((soup, Origin { format: format.name(), stated_unit }))
 }
