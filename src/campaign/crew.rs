@@ -36,11 +36,11 @@ impl Crew<'_> {
         let mut unannounced: Vec<&[Task]> = hands.iter().map(Vec::as_slice).collect();
         let outcome = hands[index].chunk_by(|a, b| a.case == b.case).try_for_each(|tasks| {
             let ready = first.take().filter(|_| tasks[0].case == 0);
-            self.case(&group, &machine, tasks, ready, &mut || self.announce(&mut unannounced))
+            self.case(&group, &machine, tasks, ready, &mut || self.announce(&mut unannounced, true))
                 .map_err(|error| in_case(&self.cases.cases[tasks[0].case], error))
         });
         let outcome = stop::linger(|| self.world.agree(outcome));
-        self.announce(&mut unannounced);
+        self.announce(&mut unannounced, false);
         outcome
     }
 
@@ -100,11 +100,12 @@ impl Crew<'_> {
         Ok(prepared)
     }
 
-    /// The root tells of the pieces that any group has saved, and drops them from the hands.
-    fn announce(&self, hands: &mut [&[Task]]) {
+    /// The root tells of the pieces that any group has saved, and drops them from the hands. One that
+    /// it `has_just_saved` itself needs no look: another shard may have joined and removed it already.
+    fn announce(&self, hands: &mut [&[Task]], mut has_just_saved: bool) {
         for hand in hands.iter_mut().filter(|_| self.world.is_root()) {
-            while let Some((task, rest)) =
-                hand.split_first().filter(|(task, _)| self.parts.has(**task))
+            while let Some((&task, rest)) = hand.split_first()
+                && (std::mem::take(&mut has_just_saved) || self.parts.has(task))
             {
                 let case = if self.cases.is_swept {
                     format!("case {}, ", task.case)

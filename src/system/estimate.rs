@@ -16,6 +16,8 @@ use crate::linalg::blocks::Block;
 pub const IDLE: f64 = 35e6;
 const FUNCTION: f64 = 260.0;
 const TRIANGLE: f64 = 150.0;
+/// Bytes of work space on a rank that compresses right-hand sides.
+const COMPRESSING: f64 = 25e6;
 
 /// Seconds on one core with AVX2, fitted to the runs of `benches/`.
 const MESH_TRIANGLE: f64 = 1e-6;
@@ -179,8 +181,9 @@ impl Estimate {
         let with_vectors = |span: usize, width: usize, basis: usize| -> Vec<f64> {
             let column =
                 if job.solver.krylov == Krylov::Gmres { 146.0 + 8.0 * basis as f64 } else { 256.0 };
+            let fixed = if span > 0 { COMPRESSING } else { 0.0 };
             let each = 32.0 * span as f64 + column * width as f64;
-            self.bytes.iter().zip(own).map(|(bytes, own)| bytes + own * each).collect()
+            self.bytes.iter().zip(own).map(|(bytes, own)| bytes + fixed + own * each).collect()
         };
         let fits = |span: usize, width: usize, basis: usize| {
             let margin: Vec<f64> =

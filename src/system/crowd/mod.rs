@@ -25,8 +25,8 @@ use skeletons::{Stand, stands};
 
 /// A leaf is crowded if its rows have more near entries than this.
 pub const CROWDED: usize = 4000;
-/// What its rows then hold, in all stages together, and the entries that are integrated for each.
-pub const HELD: usize = 2400;
+/// What its rows then hold on an even mesh, in all stages together, and the entries that are integrated for each.
+pub const HELD: usize = 1800;
 pub const INTEGRATED: usize = 9000;
 
 /// What stands for each cluster as columns or as rows, and where its values lie in the vector.
