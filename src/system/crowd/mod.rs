@@ -182,7 +182,7 @@ fn entries(basis: &Basis, rules: &Rules, rows: &[u32], columns: &[u32]) -> Mat<C
     let mut matrix = Mat::zeros(rows.len(), columns.len());
     BlockFiller::<f64>::new(&tests, &sources, rules).fill(
         0..rows.len(),
-        &indices([0..columns.len()]),
+        &Vec::from_iter(0..columns.len() as u32),
         |piece| {
             for (column, &[re, im]) in (piece.first_column..).zip(piece.entries) {
                 matrix[(piece.row, column)] = C64::new(re, im);
