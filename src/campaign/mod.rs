@@ -108,7 +108,7 @@ pub fn run(
     stop::hold(|| world.on_root(|| stock.assemble(&memory)))
 }
 
-fn tasks(cases: &Cases) -> Vec<Task> {
+pub fn tasks(cases: &Cases) -> Vec<Task> {
     let of_case = |(case, entry): (usize, &job::Case)| {
         (0..entry.job.frequencies.len()).map(move |frequency| Task { case, frequency })
     };

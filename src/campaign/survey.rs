@@ -10,7 +10,7 @@ use super::sharing::{Sharing, groups_for};
 use super::{Orders, in_case};
 use crate::cluster::Machine;
 use crate::error::Result;
-use crate::job::{Cases, Geometry};
+use crate::job::Cases;
 use crate::results::{self, Identity, Parts};
 use crate::system::Reporter;
 
@@ -59,11 +59,7 @@ impl Survey {
 }
 
 pub fn mesh_files(cases: &Cases) -> impl Iterator<Item = &Path> {
-    let parts = cases.cases.iter().flat_map(|case| &case.job.parts);
-    let paths = parts.filter_map(|part| match &part.geometry {
-        Geometry::File { path, .. } => Some(path.as_path()),
-        _ => None,
-    });
+    let paths = cases.cases.iter().flat_map(|case| case.job.mesh_files());
     paths.collect::<BTreeSet<_>>().into_iter()
 }
 

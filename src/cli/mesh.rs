@@ -14,7 +14,7 @@ use crate::basis::Rwg;
 use crate::campaign::most_triangles;
 use crate::cluster::Machine;
 use crate::error::{Error, Result};
-use crate::job::{self, Equation, Geometry, Job};
+use crate::job::{self, Equation, Job};
 use crate::math::{SPEED_OF_LIGHT, Vec3};
 use crate::mesh::{self, Export, Mesh};
 use crate::results;
@@ -135,11 +135,7 @@ impl MeshArguments {
 
 fn prepare_export(path: &Path, job: &Job) -> Result<Export> {
     let export = Export::of(path)?;
-    let files = job.parts.iter().filter_map(|part| match &part.geometry {
-        Geometry::File { path, .. } => Some(path.as_path()),
-        _ => None,
-    });
-    results::check_writable(path, &files.chain([&*job.path]).collect::<Vec<_>>())?;
+    results::check_writable(path, &job.mesh_files().chain([&*job.path]).collect::<Vec<_>>())?;
     Ok(export)
 }
 

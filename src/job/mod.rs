@@ -21,7 +21,7 @@ mod tables;
 mod tests;
 mod text;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub use geometry::{Geometry, Part, Shape};
 pub use outputs::{
@@ -58,6 +58,13 @@ pub struct Job {
 }
 
 impl Job {
+    pub fn mesh_files(&self) -> impl Iterator<Item = &Path> {
+        self.parts.iter().filter_map(|part| match &part.geometry {
+            Geometry::File { path, .. } => Some(path.as_path()),
+            _ => None,
+        })
+    }
+
     pub fn lowest_frequency(&self) -> f64 {
         self.frequencies.iter().copied().fold(f64::INFINITY, f64::min)
     }

@@ -8,6 +8,7 @@ mod time;
 pub use arguments::Slurm;
 
 use super::progress::{Progress, format_seconds};
+use crate::campaign;
 use crate::error::{Error, Result};
 use crate::job;
 use crate::system::Reporter;
@@ -24,7 +25,7 @@ pub fn text(slurm: &Slurm) -> Result<String> {
             path.display()
         )));
     }
-    let pieces: usize = cases.cases.iter().map(|case| case.job.frequencies.len()).sum();
+    let pieces = campaign::tasks(&cases).len();
     let shards = slurm.array.map_or(1, |shards| shards as usize);
     if shards > pieces {
         return Err(Error::Input(format!(
