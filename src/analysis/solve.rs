@@ -4,7 +4,6 @@ use super::prepared::{Plans, Prepared, with_pattern};
 use super::solve_loop::{self, Checkpoints};
 use super::{conditioning, outputs, reconstruct, worst};
 use crate::error::Result;
-use crate::fmm::Packing;
 use crate::monitor::Monitor;
 use crate::operator::LocalProblem;
 use crate::parallel::{Communicator, Machine, resources};
@@ -75,13 +74,12 @@ pub fn local_problem(
     comm: &Communicator,
     machine: &Machine,
     simulation: Simulation,
-    prepared: Option<Prepared>,
+    mut prepared: Option<Prepared>,
     monitor: &Monitor,
 ) -> Result<LocalProblem> {
+    prepared.iter_mut().for_each(|root| root.demand.multiplies_one_vector = true);
     let plan = |root: &Prepared| root.plan(simulation, simulation.problem.frequencies[0], machine);
-    let mut plan = comm.agree(prepared.as_ref().map(plan).transpose())?;
-    // The caller multiplies one vector at a time.
-    plan.iter_mut().for_each(|plan| plan.choices.packing = Packing::Directions);
+    let plan = comm.agree(prepared.as_ref().map(plan).transpose())?;
     plan.iter().flat_map(|plan| &plan.warnings).for_each(|warning| monitor.warn(warning));
     let model = prepared.as_ref().map(|root| &root.model);
     Ok(distribute(comm, simulation, model.zip(plan.as_ref()), None))

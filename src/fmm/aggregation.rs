@@ -9,7 +9,8 @@ use rayon::prelude::*;
 use super::interpolation::{Interpolator, Scratch};
 use super::octree::Octree;
 use super::partition::LevelPartition;
-use crate::numerics::lanes::{self, Real, Strip};
+use super::sampling::{Block, Packing};
+use crate::numerics::lanes::{self, Real, STRIP, Strip};
 use crate::numerics::slices::{split_by_lengths, zeroed_strips};
 use crate::parallel::{Communicator, Exchange};
 
@@ -17,11 +18,9 @@ use crate::parallel::{Communicator, Exchange};
 struct Child {
     parent: usize,
     octant: usize,
-    /// The strips of the resampler's input that this rank holds, and where they start in its cube.
-    held: Range<usize>,
-    held_start: usize,
-    /// Its place among this rank's cubes, if it is one of them.
+    /// Its place among this rank's cubes, if this rank holds one of its runs.
     own: Option<usize>,
+    /// The strips of its other runs.
     halo: Range<usize>,
 }
 
@@ -43,6 +42,9 @@ pub struct Aggregation {
     interpolator: Interpolator,
     /// The children of this rank's parents.
     children: Vec<Child>,
+    /// The strips of a cube that are the run which this rank may hold, and those of the runs before it.
+    held: Range<usize>,
+    before_held: usize,
     child_strips: usize,
     parent_strips: usize,
     plan: Exchange,
@@ -58,31 +60,24 @@ impl Aggregation {
         interpolator: Interpolator,
     ) -> Self {
         let (rank, lower, upper) = (comm.rank(), &splits[level], &splits[level + 1]);
-        let (own_cubes, own_rows, needed) =
-            (lower.cubes(rank), lower.rows(rank), interpolator.child_rows.clone());
-        let row_strips = lower.cube_strips(rank) / own_rows.len();
-        let shared = own_rows.start.max(needed.start)..own_rows.end.min(needed.end);
-        let (mut children, mut requests) = (Vec::new(), Vec::new());
+        let (own_cubes, runs) = (lower.cubes(rank), &interpolator.runs);
+        let own_run = runs.iter().position(|run| run.group == rank % lower.row_groups());
+        let (mut children, mut requests, mut fetched) = (Vec::new(), Vec::new(), 0);
         for (parent, cube) in upper.cubes(rank).enumerate() {
             for cube in tree.children(level + 1, cube..cube + 1) {
-                let own = (own_cubes.contains(&cube) && !shared.is_empty())
-                    .then(|| cube - own_cubes.start);
-                let held = if own.is_some() { shared.clone() } else { needed.start..needed.start };
-                let first_request = requests.len();
-                let missing = needed.clone().filter(|row| !held.contains(row));
-                requests.extend(missing.map(|row| lower.request(cube, row..row + 1)));
-                children.push(Child {
-                    parent,
-                    octant: tree.octant(level, cube),
-                    held_start: held.start.saturating_sub(own_rows.start) * row_strips,
-                    held: (held.start - needed.start) * row_strips
-                        ..(held.end - needed.start) * row_strips,
-                    own,
-                    halo: first_request * row_strips..requests.len() * row_strips,
-                });
+                let (held, first) = (own_run.filter(|_| own_cubes.contains(&cube)), fetched);
+                for (_, run) in runs.iter().enumerate().filter(|&(index, _)| Some(index) != held) {
+                    requests.push(lower.request(cube, run));
+                    fetched += 4 * run.blocks.len();
+                }
+                let (octant, own) =
+                    (tree.octant(level, cube), held.map(|_| cube - own_cubes.start));
+                children.push(Child { parent, octant, own, halo: first..fetched });
             }
         }
         Self {
+            held: own_run.map_or(0..0, |own| 4 * runs[own].blocks.start..4 * runs[own].blocks.end),
+            before_held: runs[..own_run.unwrap_or(0)].iter().map(|run| 4 * run.blocks.len()).sum(),
             interpolator,
             children,
             child_strips: lower.cube_strips(rank),
@@ -109,20 +104,27 @@ impl Aggregation {
         upper.par_chunks_mut(self.parent_strips).enumerate().for_each_init(
             || interpolator.scratch(),
             |scratch, (index, parent)| {
-                parent.fill(Strip::default());
                 let first = self.children.partition_point(|child| child.parent < index);
-                for child in self.children[first..].iter().take_while(|child| child.parent == index)
-                {
-                    let (before, after) = halo[child.halo.clone()].split_at(child.held.start);
-                    scratch.child[..before.len()].copy_from_slice(before);
-                    scratch.child[child.held.end..][..after.len()].copy_from_slice(after);
-                    if let Some(own) = child.own {
-                        let held = &lower[own * self.child_strips + child.held_start..]
-                            [..child.held.len()];
-                        scratch.child[child.held.clone()].copy_from_slice(held);
-                        scratch.coming = held.as_ptr().wrapping_add(self.child_strips);
+                let children = self.children[first..].iter().take_while(|own| own.parent == index);
+                for (number, child) in children.enumerate() {
+                    let (before, after) = halo[child.halo.clone()].split_at(self.before_held);
+                    let own =
+                        child.own.map(|own| &lower[own * self.child_strips..][self.held.clone()]);
+                    let pieces = [before, own.unwrap_or_default(), after];
+                    scratch.coming = pieces[1].as_ptr().wrapping_add(self.child_strips);
+                    let child = (child.octant, pieces.map(|piece| piece.as_chunks().0));
+                    let parent = (parent.as_chunks_mut().0, number == 0);
+                    match interpolator.packing {
+                        Packing::Directions => {
+                            lanes::run(Interpolate::<1> { interpolator, child, parent, scratch })
+                        }
+                        Packing::Vectors => lanes::run(Interpolate::<STRIP> {
+                            interpolator,
+                            child,
+                            parent,
+                            scratch,
+                        }),
                     }
-                    lanes::run(Interpolate { interpolator, octant: child.octant, scratch, parent });
                 }
             },
         );
@@ -147,13 +149,18 @@ impl Aggregation {
             || interpolator.scratch(),
             |scratch, (child, own, halo)| {
                 let parent = &upper[child.parent * self.parent_strips..][..self.parent_strips];
-                scratch.coming = own.as_ptr().wrapping_add(child.held_start);
-                lanes::run(Anterpolate { interpolator, octant: child.octant, scratch, parent });
-                let (before, after) = halo.split_at_mut(child.held.start);
-                before.copy_from_slice(&scratch.child[..before.len()]);
-                after.copy_from_slice(&scratch.child[child.held.end..][..after.len()]);
-                if child.own.is_some() {
-                    add(&mut own[child.held_start..], &scratch.child[child.held.clone()]);
+                let (before, after) = halo.split_at_mut(self.before_held);
+                let pieces = [before, own.get_mut(self.held.clone()).unwrap_or_default(), after];
+                scratch.coming = pieces[1].as_ptr();
+                let child = (child.octant, pieces.map(|piece| piece.as_chunks_mut().0));
+                let parent = parent.as_chunks().0;
+                match interpolator.packing {
+                    Packing::Directions => {
+                        lanes::run(Anterpolate::<1> { interpolator, parent, child, scratch })
+                    }
+                    Packing::Vectors => {
+                        lanes::run(Anterpolate::<STRIP> { interpolator, parent, child, scratch })
+                    }
                 }
             },
         );
@@ -165,34 +172,36 @@ fn add(sums: &mut [Strip], terms: &[Strip]) {
     lanes::add_scaled(bytemuck::cast_slice_mut(sums), 1.0_f32, bytemuck::cast_slice(terms));
 }
 
-struct Interpolate<'k> {
+struct Interpolate<'k, const LANES: usize> {
     interpolator: &'k Interpolator,
-    octant: usize,
+    child: (usize, [&'k [Block]; 3]),
+    parent: (&'k mut [Block], bool),
     scratch: &'k mut Scratch,
-    parent: &'k mut [Strip],
 }
 
-impl WithSimd for Interpolate<'_> {
+impl<const LANES: usize> WithSimd for Interpolate<'_, LANES> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        self.interpolator.interpolate(f32::zeros(simd), self.octant, self.scratch, self.parent);
+        let Self { interpolator, child, parent, scratch } = self;
+        interpolator.interpolate::<_, LANES>(f32::zeros(simd), child, parent, scratch);
     }
 }
 
-struct Anterpolate<'k> {
+struct Anterpolate<'k, const LANES: usize> {
     interpolator: &'k Interpolator,
-    octant: usize,
+    parent: &'k [Block],
+    child: (usize, [&'k mut [Block]; 3]),
     scratch: &'k mut Scratch,
-    parent: &'k [Strip],
 }
 
-impl WithSimd for Anterpolate<'_> {
+impl<const LANES: usize> WithSimd for Anterpolate<'_, LANES> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        self.interpolator.anterpolate(f32::zeros(simd), self.octant, self.parent, self.scratch);
+        let Self { interpolator, parent, child, scratch } = self;
+        interpolator.anterpolate::<_, LANES>(f32::zeros(simd), parent, child, scratch);
     }
 }

@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use super::expansions::Expansions;
 use super::octree::{Octree, SourceCopies};
 use super::partition::LevelPartition;
-use super::sampling::{Packing, Resolution, Sampling};
-use crate::numerics::lanes::{STRIP, Strip};
+use super::sampling::{Packing, Resolution};
+use crate::numerics::lanes::Strip;
 
 /// Pairs are counted on at most about this many receivers of a level, in stretches.
 const SAMPLED_RECEIVERS: usize = 256;
@@ -30,11 +30,10 @@ impl FarCost {
         let samples: Vec<(f64, f64)> =
             (0..tree.levels()).map(|level| pairs_and_steps(tree, level, copies)).collect();
         let (bandwidth, degree) = (splits[0].bandwidth, resolution.degree(tree.side(0)));
-        let leaf_tables = (bandwidth + 1)
-            * Sampling::blocks(bandwidth, Packing::Directions)
-            * (degree + 1).pow(2);
+        let leaf_tables =
+            Packing::Directions.blocks(2 * bandwidth * (bandwidth + 1)) * (degree + 1).pow(2) / 2;
         // A strip of translation operators serves a strip of vectors.
-        let vectors = if resolution.packing == Packing::Vectors { STRIP as f64 } else { 1.0 };
+        let vectors = resolution.packing.lanes() as f64;
         let of_rank = |rank: usize| {
             let (mut strips, mut list_bytes, mut operations) = (leaf_tables as f64, 0.0, 0.0);
             let (mut incoming, mut passing) = ([0.0_f64; 2], 0.0_f64);

@@ -17,7 +17,7 @@ pub struct WeightedPoint {
     pub weight: Vec3,
 }
 
-/// Σ weight·j_l(kr)·C_lm(r̂) for each function, indexed [function][harmonic][x, y, z].
+/// Σ weight·j_l(kr)·C_lm(r̂) for each function, indexed [function][pair of harmonics][x, y, z][one of the pair].
 pub struct Expansions {
     /// Strips of one function.
     pub width: usize,
@@ -29,8 +29,13 @@ pub struct Expansions {
 impl Expansions {
     /// In leaves of this side.
     pub fn width(resolution: Resolution, side: f64) -> usize {
-        (3 * (resolution.degree(side) + 1).pow(2)).div_ceil(STRIP)
+        (6 * (resolution.degree(side) + 1).pow(2).div_ceil(2)).div_ceil(STRIP)
             * (1 + usize::from(resolution.is_lossy()))
+    }
+
+    /// Of a function's coefficient, from its index as [harmonic][x, y, z].
+    pub fn place(index: usize) -> usize {
+        index / 6 * 6 + index % 3 * 2 + index / 3 % 2
     }
 
     /// `points` appends the points of one function.
@@ -110,7 +115,11 @@ impl WithSimd for Expand<'_> {
         {
             let halves = function.chunks_exact_mut(function.len() / parts);
             for (half, sums) in halves.zip(sums.chunks_exact(3 * count)) {
-                half.iter_mut().zip(sums).for_each(|(coefficient, sum)| *coefficient = sum.0[lane]);
+                for (pair, sums) in half.as_chunks_mut::<6>().0.iter_mut().zip(sums.chunks(6)) {
+                    (0..6)
+                        .zip(sums)
+                        .for_each(|(at, sum)| pair[Expansions::place(at)] = sum.0[lane]);
+                }
             }
         }
     }

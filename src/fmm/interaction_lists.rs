@@ -8,17 +8,42 @@ use super::LevelLayout;
 use super::octree::SourceCopies;
 
 /// Neighbouring receivers share most of their sources, so up to this many are taken together.
-const TILE: usize = 48;
+const TILE: usize = 128;
 
-/// Consecutive receivers.
+/// Consecutive receivers. They go in twos, and a source that both have is loaded once.
 #[derive(Clone, Default)]
 pub struct Tile {
+    pub receivers: usize,
     /// Places among this rank's cubes and then its halo's.
     pub sources: Vec<u32>,
-    /// (index into `sources`, step) for each receiver in turn.
-    pub pairs: Vec<[u32; 2]>,
-    /// How many pairs each receiver has.
-    pub counts: Vec<usize>,
+    /// (index into `sources`, step to each receiver), for each two in turn.
+    pub shared: Vec<(u32, [u32; 2])>,
+    /// The same for the other sources of each receiver.
+    pub single: Vec<(u32, u32)>,
+    /// For each two: how many sources they share, and how many more each has.
+    pub counts: Vec<[usize; 3]>,
+}
+
+impl Tile {
+    pub fn pairs(&self) -> usize {
+        2 * self.shared.len() + self.single.len()
+    }
+
+    /// From (index into `sources`, step) for each of two receivers. `steps` is work space, and all `None`.
+    fn add_two(&mut self, [first, second]: [&[(u32, u32)]; 2], steps: &mut Vec<Option<u32>>) {
+        steps.resize(steps.len().max(self.sources.len()), None);
+        second.iter().for_each(|&(source, step)| steps[source as usize] = Some(step));
+        let before = self.shared.len();
+        for &(source, step) in first {
+            match steps[source as usize].take() {
+                Some(other) => self.shared.push((source, [step, other])),
+                None => self.single.push((source, step)),
+            }
+        }
+        self.single.extend(second.iter().filter(|pair| steps[pair.0 as usize].take().is_some()));
+        let shared = self.shared.len() - before;
+        self.counts.push([shared, first.len() - shared, second.len() - shared]);
+    }
 }
 
 #[derive(Clone)]
@@ -40,18 +65,23 @@ impl InteractionLists {
         let mut in_tile = vec![0; tree.cubes(level)];
         let threads = rayon::current_num_threads();
         let length = own.len().div_ceil(4 * threads - 3).clamp(1, TILE);
+        let (mut lists, mut work) = (vec![Vec::new(); TILE], Vec::new());
         for first in own.clone().step_by(length) {
             let receivers = first..own.end.min(first + length);
-            let mut tile = Tile { counts: vec![0; receivers.len()], ..Tile::default() };
+            let mut tile = Tile { receivers: receivers.len(), ..Tile::default() };
+            lists.iter_mut().for_each(Vec::clear);
             tree.for_far_pairs(level, receivers, copies, |receiver, source, step| {
                 if tile.sources.get(in_tile[source] as usize) != Some(&(source as u32)) {
                     in_tile[source] = tile.sources.len() as u32;
                     tile.sources.push(source as u32);
                 }
-                tile.pairs.push([in_tile[source], steps.number(step)]);
-                tile.counts[receiver - first] += 1;
+                lists[receiver - first].push((in_tile[source], steps.number(step)));
             });
-            tile.pairs.shrink_to_fit();
+            for [first, second] in &lists.as_chunks().0[..tile.receivers.div_ceil(2)] {
+                tile.add_two([first, second], &mut work);
+            }
+            tile.shared.shrink_to_fit();
+            tile.single.shrink_to_fit();
             tiles.push(tile);
         }
         let held = if copies.is_some() { 0..0 } else { own };

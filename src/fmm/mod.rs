@@ -12,6 +12,7 @@ mod interaction_lists;
 mod interpolation;
 mod leaves;
 mod octree;
+mod opposites;
 mod partition;
 mod sampling;
 mod stencil;
@@ -27,7 +28,7 @@ pub use expansions::{Expansions, WeightedPoint};
 pub use interaction_lists::InteractionLists;
 pub use leaves::{Amplitude, Field};
 pub use octree::{Grid, Key, Octree, SourceCopies};
-pub use sampling::{Packing, Resolution};
+pub use sampling::{Block, Packing, Resolution};
 pub use translation::Translator;
 
 use crate::numerics::C64;
@@ -116,7 +117,8 @@ impl Multipoles {
             let (sampling, wavenumber) = (&samplings[level], resolution.wavenumber);
             let layout = &LevelLayout { comm, tree, level, split, sampling, wavenumber };
             let pairs = InteractionLists::new(layout, None);
-            let requests = pairs.halo.iter().map(|&cube| split.request(cube, split.rows(rank)));
+            let own_rows = &split.runs(split.rows(rank))[0];
+            let requests = pairs.halo.iter().map(|&cube| split.request(cube, own_rows));
             let halo_plan = Exchange::new(comm, requests);
             let own_strips = split.cubes(rank).len() * split.cube_strips(rank);
             Level {
@@ -129,9 +131,9 @@ impl Multipoles {
         };
         let levels: Vec<Level> = splits.iter().enumerate().map(level).collect();
         let aggregation = |level: usize| {
-            let (child, parent) = (&samplings[level], &samplings[level + 1]);
-            let rows = splits[level + 1].rows(rank);
-            let interpolator = Interpolator::new(child, parent, rows, resolution, tree.side(level));
+            let child = (&samplings[level], &splits[level]);
+            let parent = (&samplings[level + 1], splits[level + 1].rows(rank));
+            let interpolator = Interpolator::new(child, parent, resolution, tree.side(level));
             Aggregation::new(comm, tree, level, &splits, interpolator)
         };
         let largest = |parity: usize| {
@@ -196,8 +198,8 @@ impl Multipoles {
             let [even, odd] = &mut self.incoming;
             let (here, above) = if number % 2 == 0 { (even, odd) } else { (odd, even) };
             if self.active.contains(&number) {
-                let translate =
-                    || level.translator.apply(&level.outgoing, &mut here[..level.own_strips]);
+                let sources = (&level.outgoing[..], level.translator.blocks);
+                let translate = || level.translator.apply(sources, &mut here[..level.own_strips]);
                 self.work.add(1, level.translator.flops(), translate);
                 if let Some(further) = &mut level.further {
                     let own = level.own_strips;

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 use glam::I64Vec3;
+use rayon::prelude::*;
+use smallvec::SmallVec;
 
 use crate::numerics::Vec3;
 
@@ -163,7 +165,7 @@ impl Octree {
     fn cheapest_top(&self) -> usize {
         let mut below = 0.0;
         let cost = |level: usize| {
-            let (cubes, samples) = (self.cubes(level) as f64, (self.side(level) + 2.0).powi(2));
+            let (cubes, samples) = (self.cubes(level) as f64, self.samples(level));
             below += WORK_OF_CUBE * cubes * samples;
             (level, below + cubes * cubes * samples)
         };
@@ -212,15 +214,55 @@ impl Octree {
     }
 
     /// The cubes that touch one, itself included, in rising order.
-    pub fn neighbours(&self, level: usize, cube: usize) -> Vec<usize> {
+    pub fn neighbours(&self, level: usize, cube: usize) -> SmallVec<[usize; 27]> {
         let (keys, cell) = (&self.keys[level], self.cell(level, cube));
-        let mut found: Vec<usize> = (0..27)
-            .map(|step| cell + I64Vec3::new(step % 3, step / 3 % 3, step / 9) - 1)
-            .filter(|cell| cell.min_element() >= 0 && cell.max_element() < MOST_CUBES_ACROSS)
-            .filter_map(|cell| keys.binary_search(&encode(cell)).ok())
-            .collect();
+        let bits = |octant: i64| I64Vec3::new(octant & 1, octant >> 1 & 1, octant >> 2);
+        let mut found = SmallVec::new();
+        // They lie in eight parents, whose children follow each other.
+        for parent in (0..8).map(|octant| ((cell - 1) >> 1_u32) + bits(octant)) {
+            if parent.min_element() < 0 || parent.max_element() >= MOST_CUBES_ACROSS / 2 {
+                continue;
+            }
+            let (corner, key) = (2 * parent, encode(parent));
+            let first = keys.partition_point(|own| own >> 3 < key);
+            let children = (first..).zip(&keys[first..]).take_while(|(_, own)| *own >> 3 == key);
+            let touches =
+                |own: &Key| (corner + bits((own & 7) as i64) - cell).abs().max_element() <= 1;
+            found.extend(children.filter(|(_, own)| touches(own)).map(|(index, _)| index));
+        }
         found.sort_unstable();
         found
+    }
+
+    /// For each leaf, its share of the far work of all levels, in pairs of cubes times their samples.
+    /// `touching` counts the neighbours of each leaf.
+    pub fn leaf_work(&self, touching: &[usize]) -> Vec<f64> {
+        // For each cube of the level above: what each child inherits, and the children of its neighbours.
+        let mut above: Vec<(f64, usize)> = Vec::new();
+        for level in (0..self.levels()).rev() {
+            let of_cube = |cube: usize| {
+                let is_top = level + 1 == self.levels();
+                let (inherited, sources) =
+                    if is_top { (0.0, self.cubes(level)) } else { above[self.parent(level, cube)] };
+                let work = |near: usize| {
+                    inherited + (WORK_OF_CUBE + (sources - near) as f64) * self.samples(level)
+                };
+                if level == 0 {
+                    return (work(touching[cube]), 0);
+                }
+                let (near, children) = (self.neighbours(level, cube), |own: usize| {
+                    self.children(level, own..own + 1).len()
+                });
+                (work(near.len()) / children(cube) as f64, near.into_iter().map(children).sum())
+            };
+            above = (0..self.cubes(level)).into_par_iter().map(of_cube).collect();
+        }
+        above.into_iter().map(|own| own.0).collect()
+    }
+
+    /// In proportion to those of a cube's pattern.
+    fn samples(&self, level: usize) -> f64 {
+        (self.side(level) + 2.0).powi(2)
     }
 
     /// Whether any leaf does not touch another, or is far from its own copy.

@@ -6,7 +6,8 @@
 use std::ops::Range;
 
 use super::octree::Octree;
-use super::sampling::{Resolution, Sampling};
+use super::sampling::{Packing, Resolution};
+use crate::numerics::lanes::STRIP;
 use crate::parallel::Request;
 
 /// With fewer cubes for each group, the halo dwarfs them and the load is uneven.
@@ -16,11 +17,19 @@ const CUBES_FOR_GROUP: usize = 10;
 /// With fewer rows for each rank, interpolation mostly exchanges.
 const FEWEST_ROWS: usize = 4;
 
+/// Some rows of a pattern that one row group holds.
+#[derive(Clone)]
+pub struct Run {
+    pub group: usize,
+    pub rows: Range<usize>,
+    /// Those that they lie in, among the group's blocks of a cube.
+    pub blocks: Range<usize>,
+}
+
 /// Rank r holds cube group r / (row groups) and row group r % (row groups).
 pub struct LevelPartition {
     pub bandwidth: usize,
-    /// The strips in a row of a pattern.
-    row_strips: usize,
+    packing: Packing,
     cube_cuts: Vec<usize>,
     row_cuts: Vec<usize>,
 }
@@ -49,7 +58,7 @@ impl LevelPartition {
             }
             splits.push(Self {
                 bandwidth,
-                row_strips: 4 * Sampling::blocks(bandwidth, resolution.packing),
+                packing: resolution.packing,
                 cube_cuts: rank_cuts.iter().copied().step_by(row_groups).collect(),
                 row_cuts: (0..=row_groups).map(|group| group * rows / row_groups).collect(),
             });
@@ -73,17 +82,38 @@ impl LevelPartition {
 
     /// The strips of one cube that a rank holds.
     pub fn cube_strips(&self, rank: usize) -> usize {
-        self.rows(rank).len() * self.row_strips
+        4 * self.packing.blocks(self.rows(rank).len() * 2 * self.bandwidth)
     }
 
-    /// Asks for rows of a cube that one rank holds together.
-    pub fn request(&self, cube: usize, rows: Range<usize>) -> Request {
-        let group = |cuts: &[usize], item: usize| cuts.partition_point(|&cut| cut <= item) - 1;
-        let owner =
-            group(&self.cube_cuts, cube) * self.row_groups() + group(&self.row_cuts, rows.start);
-        let row_strips = self.row_strips;
-        let start = (cube - self.cubes(owner).start) * self.cube_strips(owner)
-            + (rows.start - self.rows(owner).start) * row_strips;
-        Request { owner, start, length: rows.len() * row_strips }
+    /// Some rows, cut where their holders change.
+    pub fn runs(&self, rows: Range<usize>) -> Vec<Run> {
+        let of_group = |(group, cuts): (usize, &[usize])| {
+            let rows = rows.start.max(cuts[0])..rows.end.min(cuts[1]);
+            let sample = |row: usize| (row - cuts[0]) * 2 * self.bandwidth;
+            (!rows.is_empty()).then(|| {
+                let first = sample(rows.start) * self.packing.lanes() / STRIP;
+                Run { group, blocks: first..self.packing.blocks(sample(rows.end)), rows }
+            })
+        };
+        self.row_cuts.windows(2).enumerate().filter_map(of_group).collect()
+    }
+
+    /// The first sample of each row of some runs, whose blocks follow each other.
+    pub fn row_starts(&self, runs: &[Run]) -> impl Iterator<Item = usize> {
+        let (samples, mut blocks) = (STRIP / self.packing.lanes(), 0);
+        runs.iter().flat_map(move |run| {
+            let before = blocks * samples;
+            blocks += run.blocks.len();
+            let in_group = |row: usize| (row - self.row_cuts[run.group]) * 2 * self.bandwidth;
+            run.rows.clone().map(move |row| before + in_group(row) - run.blocks.start * samples)
+        })
+    }
+
+    /// Asks for the strips of a run of a cube.
+    pub fn request(&self, cube: usize, run: &Run) -> Request {
+        let cube_group = self.cube_cuts.partition_point(|&cut| cut <= cube) - 1;
+        let owner = cube_group * self.row_groups() + run.group;
+        let start = (cube - self.cubes(owner).start) * self.cube_strips(owner);
+        Request { owner, start: start + 4 * run.blocks.start, length: 4 * run.blocks.len() }
     }
 }

@@ -1,11 +1,11 @@
 //! How finely each level resolves its patterns, and where on the sphere it samples them.
 
-use std::f64::consts::TAU;
+use std::f64::consts::PI;
 
 use serde::{Deserialize, Serialize};
 
 use crate::numerics::C64;
-use crate::numerics::lanes::STRIP;
+use crate::numerics::lanes::{STRIP, Strip};
 use crate::numerics::quadrature::gauss_legendre;
 use crate::numerics::sphere::Frame;
 
@@ -21,9 +21,24 @@ const FADED: f64 = 3.0;
 pub enum Packing {
     /// Neighbouring directions, for one vector at a time.
     Directions,
-    /// One direction, for a strip of vectors. No ring is padded, and each weight serves all vectors.
+    /// One direction, for a strip of vectors. Each weight serves all vectors.
     Vectors,
 }
+
+impl Packing {
+    /// Those that one sample takes.
+    pub fn lanes(self) -> usize {
+        if self == Self::Vectors { STRIP } else { 1 }
+    }
+
+    /// Those that so many samples take.
+    pub fn blocks(self, samples: usize) -> usize {
+        (samples * self.lanes()).div_ceil(STRIP)
+    }
+}
+
+/// A strip of lanes of a pattern: [θ re, θ im, φ re, φ im].
+pub type Block = [Strip; 4];
 
 #[derive(Clone, Copy)]
 pub struct Resolution {
@@ -87,39 +102,29 @@ pub fn hankel(x: C64) -> impl Iterator<Item = C64> {
 
 /// Gauss rows in θ and even steps in φ: exact for harmonics up to twice the bandwidth, but for the last in φ.
 ///
-/// A pattern is stored as strips, indexed [row][block of φ][θ re, θ im, φ re, φ im].
+/// A pattern is stored as blocks. Its samples run on from row to row, and each is followed by the one
+/// half a turn further in φ. The lanes after a rank's last sample send and receive nothing.
 pub struct Sampling {
     pub bandwidth: usize,
     pub packing: Packing,
     /// (θ, weight of a sample) of each row, from the north pole.
     pub rows: Vec<(f64, f64)>,
-    pub blocks: usize,
 }
 
 impl Sampling {
     pub fn new(bandwidth: usize, packing: Packing) -> Self {
-        let blocks = Self::blocks(bandwidth, packing);
-        let mut sampling = Self { bandwidth, packing, rows: Vec::new(), blocks };
-        let (rule, step) = (gauss_legendre(bandwidth + 1), sampling.phi(1));
-        sampling.rows = rule.iter().rev().map(|&(z, w)| (z.acos(), w * step)).collect();
-        sampling
-    }
-
-    /// A ring has an even number of samples, so that a meridian goes on over the pole.
-    pub fn blocks(bandwidth: usize, packing: Packing) -> usize {
-        match packing {
-            Packing::Directions => (2 * bandwidth).div_ceil(STRIP),
-            Packing::Vectors => 2 * bandwidth,
-        }
+        let (rule, step) = (gauss_legendre(bandwidth + 1), PI / bandwidth as f64);
+        let rows = rule.iter().rev().map(|&(z, w)| (z.acos(), w * step)).collect();
+        Self { bandwidth, packing, rows }
     }
 
     /// The samples in a row.
     pub fn ring(&self) -> usize {
-        self.blocks * if self.packing == Packing::Directions { STRIP } else { 1 }
+        2 * self.bandwidth
     }
 
     pub fn phi(&self, column: usize) -> f64 {
-        TAU * column as f64 / self.ring() as f64
+        PI * (column / 2 + column % 2 * self.bandwidth) as f64 / self.bandwidth as f64
     }
 
     /// Samples are counted row by row. Those past the end repeat the last row.

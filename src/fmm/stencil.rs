@@ -1,87 +1,102 @@
-//! Local interpolation along θ and along φ, and the kernels that apply it or its transpose.
+//! Sparse real matrices that act on the samples of a pattern, with their kernels.
+//!
+//! They work on planes: each part of a pattern, such as the real part of its θ component, is one run of numbers.
 
 use std::collections::BTreeMap;
 
-use faer::linalg::solvers::Solve;
-use faer::{Col, Mat};
+use super::opposites::Opposites;
+use crate::numerics::lanes::{self, Lanes, STRIP, Strip, prefetch};
 
-use crate::numerics::lanes::{Lanes, STRIP, Strip, prefetch};
-
-/// (output, input, weight)
-pub type Entry = (usize, usize, f64);
-
-/// The weights that best give a pattern at angle 0 from its values at `angles`, in the mean over
-/// sources on a sphere of this radius. They need far fewer points than polynomials do.
-pub fn weights(angles: &[f64], radius: f64) -> Vec<f64> {
-    let correlation = |angle: f64| {
-        let x = 2.0 * radius * (0.5 * angle).sin();
-        // The second factor is that of the unit vectors θ̂ and φ̂.
-        (if x == 0.0 { 1.0 } else { x.sin() / x }) * (1.0 + 2.0 * angle.cos()) / 3.0
-    };
-    let count = angles.len();
-    // The diagonal is raised by the square of the rounding in f32, to keep the weights small.
-    let gram = Mat::from_fn(count, count, |i, j| {
-        correlation(angles[i] - angles[j]) + f64::from(i == j) * 1e-13
-    });
-    let weights = gram.partial_piv_lu().solve(Col::from_fn(count, |i| correlation(angles[i])));
-    weights.iter().copied().collect()
-}
+/// (output, input, weights). The weights are for the first and the second sample of each pair.
+pub type Entry = (usize, usize, [f64; 2]);
 
 pub fn transposed(entries: &[Entry]) -> Vec<Entry> {
-    entries.iter().map(|&(output, input, weight)| (input, output, weight)).collect()
+    entries.iter().map(|&(output, input, weights)| (input, output, weights)).collect()
+}
+
+/// In numbers: of each input and output within a plane, and between the planes of the inputs and of the outputs.
+#[derive(Clone, Copy)]
+pub struct Lengths {
+    pub run: usize,
+    pub planes: [usize; 2],
 }
 
 /// Makes each output from a few inputs. So many neighbouring outputs share the loads of theirs.
 #[derive(Default)]
 pub struct Stencil<const GROUP: usize> {
-    pub outputs: usize,
-    groups: Vec<Vec<(usize, [f32; GROUP])>>,
+    /// Where each output starts in its plane, in rising order.
+    pub outputs: Vec<usize>,
+    /// Where each input starts, and its weights.
+    groups: Vec<Vec<(usize, [[f32; 2]; GROUP])>>,
+    last_input: usize,
 }
 
 impl<const GROUP: usize> Stencil<GROUP> {
-    pub fn new(outputs: usize, entries: &[Entry]) -> Self {
-        let mut groups = vec![BTreeMap::new(); outputs.div_ceil(GROUP)];
-        for &(output, input, weight) in entries {
-            groups[output / GROUP].entry(input).or_insert([0.0; GROUP])[output % GROUP] +=
-                weight as f32;
+    /// `outputs` and `inputs` say where each starts.
+    pub fn new(outputs: &[usize], inputs: &[usize], entries: &[Entry]) -> Self {
+        let mut groups = vec![BTreeMap::new(); outputs.len().div_ceil(GROUP)];
+        for &(output, input, [first, second]) in entries {
+            let all = groups[output / GROUP].entry(inputs[input]).or_insert([[0.0; 2]; GROUP]);
+            all[output % GROUP][0] += first as f32;
+            all[output % GROUP][1] += second as f32;
         }
-        Self { outputs, groups: groups.into_iter().map(Vec::from_iter).collect() }
+        Self {
+            outputs: outputs.to_vec(),
+            groups: groups.into_iter().map(Vec::from_iter).collect(),
+            last_input: inputs.last().copied().unwrap_or(0),
+        }
+    }
+
+    /// For so many outputs and inputs that are `step` numbers apart.
+    pub fn evenly_spaced(counts: [usize; 2], step: usize, entries: &[Entry]) -> Self {
+        let [outputs, inputs] = counts.map(|count| Vec::from_iter((0..count).map(|at| at * step)));
+        Self::new(&outputs, &inputs, entries)
     }
 
     /// Those that are not zero.
     pub fn taps(&self) -> usize {
-        self.groups.iter().flatten().flat_map(|tap| tap.1).filter(|&weight| weight != 0.0).count()
+        self.groups.iter().flatten().flat_map(|tap| tap.1).filter(|&pair| pair != [0.0; 2]).count()
     }
 
-    /// Each input and each output is a run of `width` samples. Meanwhile it asks memory for the
-    /// strips from `coming` on.
+    /// It reads and writes whole vectors, so it spoils up to one after each output that no later
+    /// output covers. Meanwhile it asks memory for the strips from `coming` on.
     #[inline(always)]
-    pub fn apply<L: Lanes<Real = f32>, const PARTS: usize>(
+    pub fn apply<L: Lanes<Real = f32>, const PARTS: usize, const LANES: usize>(
         &self,
         like: L,
-        input: &[[Strip; PARTS]],
-        output: &mut [[Strip; PARTS]],
-        (width, coming): (usize, &mut *const Strip),
+        (input, output): (&[f32], &mut [f32]),
+        Lengths { run, planes }: Lengths,
+        coming: &mut *const Strip,
     ) {
-        for (taps, output) in self.groups.iter().zip(output.chunks_mut(GROUP * width)) {
-            for place in 0..width {
-                (0..PARTS).for_each(|part| prefetch(coming.wrapping_add(part)));
-                *coming = coming.wrapping_add(PARTS);
-                for lane in (0..STRIP).step_by(L::WIDTH) {
-                    let mut sums = [[like.constant(0.0); PARTS]; GROUP];
-                    for (index, weights) in taps {
-                        for (part, strip) in input[index * width + place].iter().enumerate() {
-                            let value = like.load(&strip.0[lane..]);
-                            for (sums, &weight) in sums.iter_mut().zip(weights) {
-                                sums[part] = sums[part].plus(like.splat(weight), value);
-                            }
+        for (taps, starts) in self.groups.iter().zip(self.outputs.chunks(GROUP)) {
+            for vector in (0..run.div_ceil(L::WIDTH)).rev() {
+                let place = vector * L::WIDTH;
+                if place.is_multiple_of(STRIP) {
+                    (0..PARTS).for_each(|part| prefetch(coming.wrapping_add(part)));
+                    *coming = coming.wrapping_add(PARTS);
+                }
+                // With one length for all, one check of an index serves all.
+                let mut parts = [input; PARTS];
+                for (part, values) in parts.iter_mut().enumerate() {
+                    *values = &input[part * planes[0] + place..][..self.last_input + L::WIDTH];
+                }
+                let mut sums = [[like.constant(0.0); PARTS]; GROUP];
+                for (start, pairs) in taps {
+                    let mut weights = [like; GROUP];
+                    for (weight, pair) in weights.iter_mut().zip(pairs) {
+                        *weight = Opposites::<LANES>::splat(like, pair, place);
+                    }
+                    for (part, values) in parts.iter().enumerate() {
+                        let value = like.load(&values[*start..]);
+                        for (sums, &weight) in sums.iter_mut().zip(&weights) {
+                            sums[part] = sums[part].plus(weight, value);
                         }
                     }
-                    for (member, sums) in sums.iter().enumerate() {
-                        if let Some(sample) = output.get_mut(member * width + place) {
-                            for (sum, strip) in sums.iter().zip(sample) {
-                                sum.store(&mut strip.0[lane..]);
-                            }
+                }
+                for (member, sums) in sums.iter().enumerate() {
+                    if let Some(start) = starts.get(member) {
+                        for (part, sum) in sums.iter().enumerate() {
+                            sum.store(&mut output[part * planes[1] + start + place..]);
                         }
                     }
                 }
@@ -90,91 +105,64 @@ impl<const GROUP: usize> Stencil<GROUP> {
     }
 }
 
-/// For directions in the lanes: makes each strip of a ring in φ from the few samples that it draws on.
+/// For directions in the lanes: makes each vector of a ring in φ from the few pairs that it draws on.
 pub struct RingStencil {
-    /// The blocks in a row of the input.
-    inputs: usize,
-    /// For each output strip, where those samples lie in a row, and the weights of each.
-    blocks: Vec<(Vec<usize>, Vec<Strip>)>,
+    /// For each vector of the output, those pairs, and a vector of weights for each.
+    vectors: Vec<(Vec<usize>, Vec<Strip>)>,
+    /// In a ring of the input.
+    pairs: usize,
 }
 
 impl RingStencil {
-    pub fn new(outputs: usize, inputs: usize, entries: &[Entry]) -> Self {
-        let mut blocks: Vec<(Vec<usize>, Vec<Strip>)> = vec![Default::default(); outputs / STRIP];
-        for &(output, input, weight) in entries {
-            let (samples, weights) = &mut blocks[output / STRIP];
-            let input = input / STRIP * 4 * STRIP + input % STRIP;
-            let tap = samples.iter().position(|&sample| sample == input).unwrap_or_else(|| {
-                samples.push(input);
-                weights.push(Strip::default());
-                samples.len() - 1
-            });
-            weights[tap].0[output % STRIP] += weight as f32;
-        }
-        Self { inputs: inputs / STRIP, blocks }
-    }
-
-    /// Each is a whole strip of weights.
-    pub fn taps(&self) -> usize {
-        self.blocks.iter().map(|block| block.0.len()).sum()
-    }
-
-    /// For one or two rows. Eight sums at a time keep the multipliers busy.
-    #[inline(always)]
-    pub fn apply<L: Lanes<Real = f32>>(
-        &self,
-        like: L,
-        input: &[[Strip; 4]],
-        output: &mut [[Strip; 4]],
-    ) {
-        if L::WIDTH < STRIP {
-            for (input, output) in
-                input.chunks(self.inputs).zip(output.chunks_mut(self.blocks.len()))
-            {
-                self.rows::<L, 1, 2>(like, input, output);
+    /// The counts of outputs and inputs, and the entries, are in pairs.
+    pub fn new([outputs, inputs]: [usize; 2], entries: &[Entry]) -> Self {
+        let width = lanes::width();
+        let mut vectors: Vec<(Vec<usize>, Vec<Strip>)> =
+            vec![Default::default(); (2 * outputs).div_ceil(width)];
+        for &(output, input, pair) in entries {
+            for (sample, weight) in (2 * output..).zip(pair) {
+                let (pairs, weights) = &mut vectors[sample / width];
+                let tap = pairs.iter().position(|&own| own == input).unwrap_or_else(|| {
+                    pairs.push(input);
+                    weights.push(Strip::default());
+                    pairs.len() - 1
+                });
+                weights[tap].0[sample % width] += weight as f32;
             }
-        } else if input.len() > self.inputs {
-            self.rows::<L, 2, 1>(like, input, output);
-        } else {
-            self.rows::<L, 1, 1>(like, input, output);
         }
+        Self { vectors, pairs: inputs }
     }
 
+    /// For one plane of one ring, zeros included.
+    pub fn multiplications(&self) -> usize {
+        lanes::width() * self.vectors.iter().map(|vector| vector.0.len()).sum::<usize>()
+    }
+
+    /// For `ROWS` rings, which are `steps` apart in the input and in the output. It spoils up to a
+    /// vector after the last.
     #[inline(always)]
-    fn rows<L: Lanes<Real = f32>, const ROWS: usize, const VECTORS: usize>(
+    pub fn apply<L: Lanes<Real = f32>, const ROWS: usize>(
         &self,
         like: L,
-        input: &[[Strip; 4]],
-        output: &mut [[Strip; 4]],
+        (input, output): (&[f32], &mut [f32]),
+        steps: [usize; 2],
+        planes: [usize; 2],
     ) {
-        let mut rows: [&[f32]; ROWS] = [&[]; ROWS];
-        for (index, row) in rows.iter_mut().enumerate() {
-            *row = bytemuck::cast_slice(&input[index * self.inputs..][..self.inputs]);
+        let mut rings: [[&[[f32; 2]]; 4]; ROWS] = [[&[]; 4]; ROWS];
+        for (index, ring) in rings.as_flattened_mut().iter_mut().enumerate() {
+            *ring =
+                &input[index / 4 * steps[0] + index % 4 * planes[0]..].as_chunks().0[..self.pairs];
         }
-        for (block, (samples, weights)) in self.blocks.iter().enumerate() {
-            for lane in (0..STRIP).step_by(VECTORS * L::WIDTH) {
-                let mut sums = [[[like.constant(0.0); VECTORS]; 4]; ROWS];
-                for (&sample, weights) in samples.iter().zip(weights) {
-                    for (sums, row) in sums.iter_mut().zip(rows) {
-                        let parts = &row[sample..][..3 * STRIP + 1];
-                        for (part, sums) in sums.iter_mut().enumerate() {
-                            let value = like.splat(parts[part * STRIP]);
-                            for (vector, sum) in sums.iter_mut().enumerate() {
-                                *sum = sum
-                                    .plus(value, like.load(&weights.0[lane + vector * L::WIDTH..]));
-                            }
-                        }
-                    }
+        for (vector, (pairs, weights)) in self.vectors.iter().enumerate().rev() {
+            let (place, mut sums) = (vector * L::WIDTH, [[like.constant(0.0); 4]; ROWS]);
+            for (&pair, weights) in pairs.iter().zip(weights) {
+                let weights = like.load(&weights.0);
+                for (sum, ring) in sums.as_flattened_mut().iter_mut().zip(rings.as_flattened()) {
+                    *sum = sum.plus(Opposites::<1>::splat(like, &ring[pair], place), weights);
                 }
-                for (row, sums) in sums.iter().enumerate() {
-                    for (strip, sums) in
-                        output[row * self.blocks.len() + block].iter_mut().zip(sums)
-                    {
-                        for (vector, sum) in sums.iter().enumerate() {
-                            sum.store(&mut strip.0[lane + vector * L::WIDTH..]);
-                        }
-                    }
-                }
+            }
+            for (index, sum) in sums.as_flattened().iter().enumerate() {
+                sum.store(&mut output[index / 4 * steps[1] + index % 4 * planes[1] + place..]);
             }
         }
     }

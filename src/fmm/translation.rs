@@ -8,8 +8,8 @@ use rayon::prelude::*;
 
 use super::LevelLayout;
 use super::interaction_lists::{InteractionLists, Tile};
-use super::sampling::{Packing, hankel};
-use crate::numerics::lane_algebra::{Phasor, Triple};
+use super::sampling::{Block, Packing, hankel};
+use crate::numerics::lane_algebra::{Phasor, ProductSum, Triple};
 use crate::numerics::lanes::{self, Lanes, Real, STRIP, Strip};
 use crate::numerics::slices::zeroed_strips;
 use crate::numerics::{C32, C64, Vec3};
@@ -17,9 +17,10 @@ use crate::numerics::{C32, C64, Vec3};
 pub struct Translator {
     pairs: InteractionLists,
     packing: Packing,
-    /// The samples in a row, and the strips of one part in a cube's pattern.
+    /// The samples in a row.
     ring: usize,
-    blocks: usize,
+    /// Of a cube's pattern on this rank.
+    pub blocks: usize,
     /// Indexed [run of directions][step][re, im][direction]. A run is as long as [`Self::run`] says.
     /// They include the quadrature weights.
     operators: Vec<Strip>,
@@ -46,8 +47,8 @@ impl Translator {
         strips.enumerate().for_each(|(strip, operators)| {
             let first = rows.start * ring + strip * STRIP;
             let frames = sampling.frames(first);
-            let weight =
-                |lane: usize| sampling.rows.get((first + lane) / ring).map_or(0.0, |row| row.1);
+            let row = |lane: usize| sampling.rows[..rows.end].get((first + lane) / ring);
+            let weight = |lane: usize| row(lane).map_or(0.0, |row| row.1);
             lanes::run(FillOperators {
                 directions: [0, 1, 2].map(|axis| frames.map(|frame| frame.radial[axis])),
                 weights: std::array::from_fn(|lane| weight(lane) / (16.0 * PI * PI)),
@@ -57,7 +58,7 @@ impl Translator {
                 operators,
             });
         });
-        Self { pairs, packing, ring, blocks: rows.len() * sampling.blocks, operators }
+        Self { pairs, packing, ring, blocks: packing.blocks(rows.len() * ring), operators }
     }
 
     /// The directions that one vector of a pattern holds.
@@ -65,17 +66,15 @@ impl Translator {
         if packing == Packing::Directions { lanes::width() } else { 1 }
     }
 
-    /// Multiplies each operator by a function of (its step, the row among this rank's).
-    pub fn weighted(mut self, weight: impl Fn(usize, usize) -> C32 + Sync) -> Self {
-        let (steps, run) = (self.pairs.steps.len(), Self::run(self.packing));
-        let samples = self.blocks * if self.packing == Packing::Directions { STRIP } else { 1 };
+    /// Multiplies each operator by a function of (its step, the row among this rank's `rows`).
+    pub fn weighted(mut self, rows: usize, weight: impl Fn(usize, usize) -> C32 + Sync) -> Self {
+        let (steps, run, ring) = (self.pairs.steps.len(), Self::run(self.packing), self.ring);
         let operators = bytemuck::cast_slice_mut::<_, f32>(&mut self.operators);
-        let rows = operators[..2 * steps * samples].par_chunks_mut(2 * steps.max(1) * self.ring);
-        rows.enumerate().for_each(|(row, values)| {
-            for (operator, step) in values.chunks_exact_mut(2 * run).zip((0..steps).cycle()) {
-                let ((re, im), weight) = (operator.split_at_mut(run), weight(step, row));
-                for (re, im) in re.iter_mut().zip(im) {
-                    C32 { re: *re, im: *im } = C32::new(*re, *im) * weight;
+        operators.par_chunks_mut(2 * run * steps.max(1)).enumerate().for_each(|(index, values)| {
+            for (step, operator) in values.chunks_exact_mut(2 * run).enumerate() {
+                let (re, im) = operator.split_at_mut(run);
+                for (sample, (re, im)) in (index * run..rows * ring).zip(re.iter_mut().zip(im)) {
+                    C32 { re: *re, im: *im } = C32::new(*re, *im) * weight(step, sample / ring);
                 }
             }
         });
@@ -83,21 +82,21 @@ impl Translator {
     }
 
     pub fn flops(&self) -> f64 {
-        let pairs: usize = self.pairs.tiles.iter().map(|tile| tile.pairs.len()).sum();
+        let pairs: usize = self.pairs.tiles.iter().map(Tile::pairs).sum();
         (16 * pairs * self.blocks * STRIP) as f64
     }
 
-    /// `outgoing` holds this rank's cubes and then the halo. Overwrites `incoming`.
-    pub fn apply(&self, outgoing: &[Strip], incoming: &mut [Strip]) {
+    /// `outgoing` holds this rank's cubes and then the halo, `step` blocks apart. Overwrites `incoming`.
+    pub fn apply(&self, (outgoing, step): (&[Strip], usize), incoming: &mut [Strip]) {
         let (outgoing, incoming) = (outgoing.as_chunks().0, incoming.as_chunks_mut().0);
-        let receivers = self.pairs.tiles.first().map_or(1, |tile| tile.counts.len());
+        let receivers = self.pairs.tiles.first().map_or(1, |tile| tile.receivers);
         let tiles = incoming.par_chunks_mut(receivers * self.blocks).zip(&self.pairs.tiles);
         tiles.for_each(|(incoming, tile)| match self.packing {
             Packing::Directions => {
-                lanes::run(Translate::<false> { translator: self, tile, outgoing, incoming })
+                lanes::run(Translate::<false> { translator: self, tile, outgoing, step, incoming })
             }
             Packing::Vectors => {
-                lanes::run(Translate::<true> { translator: self, tile, outgoing, incoming })
+                lanes::run(Translate::<true> { translator: self, tile, outgoing, step, incoming })
             }
         });
     }
@@ -151,8 +150,9 @@ impl WithSimd for FillOperators<'_> {
 struct Translate<'k, const ARE_VECTORS_PACKED: bool> {
     translator: &'k Translator,
     tile: &'k Tile,
-    outgoing: &'k [[Strip; 4]],
-    incoming: &'k mut [[Strip; 4]],
+    outgoing: &'k [Block],
+    step: usize,
+    incoming: &'k mut [Block],
 }
 
 impl<const ARE_VECTORS_PACKED: bool> WithSimd for Translate<'_, ARE_VECTORS_PACKED> {
@@ -165,9 +165,10 @@ impl<const ARE_VECTORS_PACKED: bool> WithSimd for Translate<'_, ARE_VECTORS_PACK
         let (blocks, steps) = (self.translator.blocks, self.translator.pairs.steps.len());
         let operators: &[f32] = bytemuck::cast_slice(&self.translator.operators);
         let mut packed = vec![[like; 4]; tile.sources.len() * STRIP / width];
+        let mut numbers = vec![[0.0; 3]; if ARE_VECTORS_PACKED { steps } else { 0 }];
         for block in 0..blocks {
             for (index, &source) in tile.sources.iter().enumerate() {
-                let sample = &self.outgoing[source as usize * blocks + block];
+                let sample = &self.outgoing[source as usize * self.step + block];
                 for vector in 0..STRIP / width {
                     for (value, strip) in
                         packed[vector * tile.sources.len() + index].iter_mut().zip(sample)
@@ -176,33 +177,57 @@ impl<const ARE_VECTORS_PACKED: bool> WithSimd for Translate<'_, ARE_VECTORS_PACK
                     }
                 }
             }
+            for (number, &[re, im]) in
+                numbers.iter_mut().zip(operators[block * 2 * steps..].as_chunks().0)
+            {
+                *number = [re, im, re + im];
+            }
             // The next block's values come from memory while these are summed.
             let turns = tile.counts.len() * STRIP / width;
             let mut coming = tile.sources.chunks(tile.sources.len().div_ceil(turns).max(1));
             for vector in 0..STRIP / width {
                 let packed = &packed[vector * tile.sources.len()..][..tile.sources.len()];
-                let operators = match ARE_VECTORS_PACKED {
-                    true => &operators[block * 2 * steps..][..2 * steps],
+                let operators: &[f32] = match ARE_VECTORS_PACKED {
+                    true => numbers.as_flattened(),
                     false => {
                         &operators[(block * STRIP + vector * width) * 2 * steps..]
                             [..2 * width * steps]
                     }
                 };
-                let mut later = &tile.pairs[..];
-                for (incoming, &count) in self.incoming.chunks_exact_mut(blocks).zip(&tile.counts) {
+                let (mut shared, mut single) = (&tile.shared[..], &tile.single[..]);
+                for (incoming, counts) in self.incoming.chunks_mut(2 * blocks).zip(&tile.counts) {
                     for &source in coming.next().unwrap_or_default() {
                         prefetch_sample(
                             self.outgoing
                                 .as_ptr()
-                                .wrapping_add(source as usize * blocks + block + 1),
+                                .wrapping_add(source as usize * self.step + block + 1),
                         );
                     }
-                    prefetch_sample(incoming.as_ptr().wrapping_add(block + 1));
-                    let pairs;
-                    (pairs, later) = later.split_at(count);
-                    let sums = sum_pairs::<_, ARE_VECTORS_PACKED>(like, pairs, packed, operators);
-                    for (sum, strip) in sums.iter().zip(&mut incoming[block]) {
-                        sum.store(&mut strip.0[vector * width..]);
+                    let mut sums = [[ProductSum::zero(like); 2]; 2];
+                    for (source, steps) in shared.split_off(..counts[0]).unwrap_or_default() {
+                        let source = packed[*source as usize];
+                        add::<_, ARE_VECTORS_PACKED>(&mut sums[0], source, operators, steps[0]);
+                        add::<_, ARE_VECTORS_PACKED>(&mut sums[1], source, operators, steps[1]);
+                    }
+                    for (member, sums) in sums.iter_mut().enumerate() {
+                        prefetch_sample(
+                            incoming.as_ptr().wrapping_add(member * blocks + block + 1),
+                        );
+                        for &(source, step) in
+                            single.split_off(..counts[1 + member]).unwrap_or_default()
+                        {
+                            add::<_, ARE_VECTORS_PACKED>(
+                                sums,
+                                packed[source as usize],
+                                operators,
+                                step,
+                            );
+                        }
+                        if let Some(sample) = incoming.get_mut(member * blocks + block) {
+                            for (sum, strips) in sums.iter().zip(sample.as_chunks_mut().0) {
+                                sum.total().store(strips, vector * width);
+                            }
+                        }
                     }
                 }
             }
@@ -211,32 +236,26 @@ impl<const ARE_VECTORS_PACKED: bool> WithSimd for Translate<'_, ARE_VECTORS_PACK
 }
 
 #[inline(always)]
-fn prefetch_sample(sample: *const [Strip; 4]) {
+fn prefetch_sample(sample: *const Block) {
     (0..4).for_each(|part| lanes::prefetch(sample.cast::<Strip>().wrapping_add(part)));
 }
 
+/// sums += operator·source, for the θ and the φ component.
 #[inline(always)]
-fn sum_pairs<L: Lanes<Real = f32>, const ARE_VECTORS_PACKED: bool>(
-    like: L,
-    pairs: &[[u32; 2]],
-    patterns: &[[L; 4]],
+fn add<L: Lanes<Real = f32>, const ARE_VECTORS_PACKED: bool>(
+    [theta, phi]: &mut [ProductSum<L>; 2],
+    [a, b, c, d]: [L; 4],
     operators: &[f32],
-) -> [L; 4] {
-    // Each part of the pattern times each part of the operator: eight short chains.
-    let mut sums = [Phasor::zero(like); 4];
-    for &[source, step] in pairs {
-        let operator = if ARE_VECTORS_PACKED {
-            let [re, im] = operators.as_chunks().0[step as usize];
-            Phasor::new(like.splat(re), like.splat(im))
-        } else {
-            let (re, im) =
-                operators[step as usize * 2 * L::WIDTH..][..2 * L::WIDTH].split_at(L::WIDTH);
-            Phasor::new(like.load(re), like.load(im))
-        };
-        for (sum, &value) in sums.iter_mut().zip(&patterns[source as usize]) {
-            *sum = sum.plus(operator, value);
-        }
+    step: u32,
+) {
+    if ARE_VECTORS_PACKED {
+        let operator = operators.as_chunks().0[step as usize];
+        theta.add(operator, Phasor::new(a, b));
+        phi.add(operator, Phasor::new(c, d));
+    } else {
+        let (re, im) = operators[step as usize * 2 * L::WIDTH..][..2 * L::WIDTH].split_at(L::WIDTH);
+        let operator = Phasor::new(a.load(re), a.load(im));
+        theta.add_vectors(operator, operator.re + operator.im, Phasor::new(a, b));
+        phi.add_vectors(operator, operator.re + operator.im, Phasor::new(c, d));
     }
-    let [a, b, c, d] = sums;
-    [a.re - b.im, a.im + b.re, c.re - d.im, c.im + d.re]
 }

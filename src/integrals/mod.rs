@@ -67,4 +67,10 @@ impl Rules {
             awkward: triangle_rule(singular.unwrap_or(75)),
         }
     }
+
+    /// For a preconditioner, which is no worse for entries that are a few per cent off.
+    pub fn coarse(&self) -> Self {
+        let [far, near, singular] = [1, 3, 7].map(triangle_rule);
+        Self { far, near, singular, awkward: self.awkward.clone() }
+    }
 }

@@ -106,6 +106,13 @@ impl Columns {
         product
     }
 
+    /// The same into a work array.
+    pub fn set_to_combination(&mut self, vectors: &Self, weights: MatRef<C64>) {
+        self.resize(vectors.rows, weights.ncols());
+        let sum = MatMut::from_column_major_slice_mut(&mut self.values, self.rows, self.count);
+        matmul(sum, Accum::Replace, vectors.view(), weights, C64::ONE, all_threads());
+    }
+
     /// Adds sign·vectors·weights.
     pub fn add_product(&mut self, sign: f64, vectors: &Self, weights: MatRef<C64>) {
         let sum = MatMut::from_column_major_slice_mut(&mut self.values, self.rows, self.count);

@@ -71,14 +71,9 @@ fn ground_contact(mesh: &Mesh, region: u8) -> Option<Vec3> {
     faces.flat_map(|triangle| mesh.corners(triangle)).find(|corner| corner.z == 0.0)
 }
 
-pub fn resolution(medium: &RegionMedium, digits: usize) -> Resolution {
+pub fn resolution(medium: &RegionMedium, digits: usize, packing: Packing) -> Resolution {
     let wavenumber = medium.material.wavenumber();
-    Resolution {
-        packing: Packing::Directions,
-        digits,
-        support_radius: medium.support_radius,
-        wavenumber,
-    }
+    Resolution { packing, digits, support_radius: medium.support_radius, wavenumber }
 }
 
 /// Where the dipoles and points lie in the mesh. The regions are empty if there are no bodies.

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Mul, Sub};
 
-use super::lanes::{ComplexStrip, Lanes};
+use super::lanes::{ComplexStrip, Lanes, STRIP};
 use super::{C64, Vec3};
 
 #[derive(Clone, Copy)]
@@ -97,6 +97,42 @@ impl<L: Lanes> Mul<L> for Phasor<L> {
     #[inline(always)]
     fn mul(self, factor: L) -> Self {
         Self::new(self.re * factor, self.im * factor)
+    }
+}
+
+/// A sum of complex products. Where AVX-512 has the registers for it, each takes three multiplications (Gauss).
+#[derive(Clone, Copy)]
+pub struct ProductSum<L>(Phasor<L>, L);
+
+impl<L: Lanes<Real = f32>> ProductSum<L> {
+    const TAKES_THREE: bool = L::WIDTH == STRIP;
+
+    #[inline(always)]
+    pub fn zero(like: L) -> Self {
+        Self(Phasor::zero(like), like.constant(0.0))
+    }
+
+    /// Adds a number times a vector. The number comes with the sum of its parts.
+    #[inline(always)]
+    pub fn add(&mut self, [re, im, both]: [f32; 3], b: Phasor<L>) {
+        self.add_vectors(Phasor::new(b.re.splat(re), b.re.splat(im)), b.re.splat(both), b);
+    }
+
+    /// Adds a·b, where `both` is the sum of a's parts.
+    #[inline(always)]
+    pub fn add_vectors(&mut self, a: Phasor<L>, both: L, b: Phasor<L>) {
+        if Self::TAKES_THREE {
+            self.0 = Phasor::new(self.0.re.plus(a.re, b.re), self.0.im.plus(a.im, b.im));
+            self.1 = self.1.plus(both, b.re + b.im);
+        } else {
+            self.0 = self.0.plus_product(a, b);
+        }
+    }
+
+    #[inline(always)]
+    pub fn total(self) -> Phasor<L> {
+        let Self(own @ Phasor { re, im }, mixed) = self;
+        if Self::TAKES_THREE { Phasor::new(re - im, mixed - re - im) } else { own }
     }
 }
 

@@ -87,6 +87,10 @@ pub trait Lanes:
     fn below(self, limit: Self, then: Self, otherwise: Self) -> Self;
     fn sum(self) -> Self::Real;
     fn least(self) -> Self::Real;
+    /// These three take neighbouring lanes as pairs, so a vector must have more than one.
+    fn splat_pair(self, pair: [Self::Real; 2]) -> Self;
+    fn swap_pairs(self) -> Self;
+    fn sum_pairs(self) -> [Self::Real; 2];
     /// (2ⁿ, n) for the largest power of two that is not above a positive self.
     fn binade(self) -> (Self, Self);
 
@@ -116,7 +120,8 @@ macro_rules! operator {
 macro_rules! lanes {
     ($name:ident, $real:ident, $vector:ident, $splat:ident, $add:ident, $sub:ident, $mul:ident,
      $div:ident, $neg:ident, $plus:ident, $minus:ident, $sqrt:ident, $max:ident,
-     $less:ident, $select:ident, $sum:ident, $least:ident, $and:ident, $or:ident) => {
+     $less:ident, $select:ident, $sum:ident, $least:ident, $and:ident, $or:ident,
+     $splat_pair:ident, $swap_pairs:ident, $sum_pairs:ident) => {
         #[derive(Clone, Copy)]
         pub struct $name<S: Simd>(S, S::$vector);
 
@@ -205,6 +210,18 @@ macro_rules! lanes {
                 self.0.$least(self.1)
             }
             #[inline(always)]
+            fn splat_pair(self, pair: [$real; 2]) -> Self {
+                Self(self.0, bytemuck::cast(self.0.$splat_pair(bytemuck::cast(pair))))
+            }
+            #[inline(always)]
+            fn swap_pairs(self) -> Self {
+                Self(self.0, bytemuck::cast(self.0.$swap_pairs(bytemuck::cast(self.1))))
+            }
+            #[inline(always)]
+            fn sum_pairs(self) -> [$real; 2] {
+                bytemuck::cast(self.0.$sum_pairs(bytemuck::cast(self.1)))
+            }
+            #[inline(always)]
             fn binade(self) -> (Self, Self) {
                 let simd = self.0;
                 let power = simd.$and(self.1, simd.$splat($real::INFINITY));
@@ -234,13 +251,15 @@ macro_rules! lanes {
 lanes!(
     Singles, f32, f32s, splat_f32s, add_f32s, sub_f32s, mul_f32s, div_f32s, neg_f32s,
     mul_add_e_f32s, negate_mul_add_e_f32s, sqrt_f32s, max_f32s, less_than_f32s,
-    select_u32s, reduce_sum_f32s, reduce_min_f32s, and_f32s, or_f32s
+    select_u32s, reduce_sum_f32s, reduce_min_f32s, and_f32s, or_f32s,
+    splat_c32s, swap_re_im_c32s, reduce_sum_c32s
 );
 #[rustfmt::skip]
 lanes!(
     Doubles, f64, f64s, splat_f64s, add_f64s, sub_f64s, mul_f64s, div_f64s, neg_f64s,
     mul_add_e_f64s, negate_mul_add_e_f64s, sqrt_f64s, max_f64s, less_than_f64s,
-    select_u64s, reduce_sum_f64s, reduce_min_f64s, and_f64s, or_f64s
+    select_u64s, reduce_sum_f64s, reduce_min_f64s, and_f64s, or_f64s,
+    splat_c64s, swap_re_im_c64s, reduce_sum_c64s
 );
 
 /// sums += terms, for so few strips that choosing the instructions would cost more.

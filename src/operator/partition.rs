@@ -2,6 +2,7 @@
 //! curve is cut into one run of equal work for each rank. The order does not depend on the ranks.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
@@ -10,9 +11,19 @@ use crate::fmm::{Grid, Key, Octree, SourceCopies};
 use crate::numerics::Vec3;
 use crate::parallel::Communicator;
 
-/// The far work of one function and of one leaf, in near entries of the same cost.
-const WORK_OF_FUNCTION: usize = 60;
-const WORK_OF_LEAF: usize = 3000;
+/// The work of a function, and of a unit of [`Octree::leaf_work`], in near entries of the same cost.
+#[derive(Clone, Copy)]
+pub struct Balance {
+    function: f64,
+    far: f64,
+}
+
+impl Balance {
+    /// Filling the near field is much of the run.
+    pub const FEW_SOLVES: Self = Self { function: 60.0, far: 1.0 };
+    /// Products, the preconditioner and orthogonalisation are nearly all of it.
+    pub const MANY_SOLVES: Self = Self { function: 2500.0, far: 25.0 };
+}
 
 pub struct Partition {
     pub tree: Octree,
@@ -22,6 +33,8 @@ pub struct Partition {
     pub cuts: Vec<usize>,
     /// The images of the cubes under a ground, once the problem has been distributed.
     pub copies: Option<SourceCopies>,
+    /// That of the rank which was first asked for.
+    halo: OnceLock<(usize, Vec<usize>)>,
 }
 
 pub struct Sorted {
@@ -33,7 +46,12 @@ pub struct Sorted {
 }
 
 impl Sorted {
-    pub fn new(grid: Grid, points: &[Vec3], multilevel: bool, ranks: usize) -> Self {
+    pub fn new(
+        grid: Grid,
+        points: &[Vec3],
+        multilevel: bool,
+        (ranks, balance): (usize, Balance),
+    ) -> Self {
         let locate = |(index, &point): (usize, &Vec3)| {
             let (leaf, within) = grid.locate(point);
             (leaf, within, index as u32)
@@ -46,14 +64,20 @@ impl Sorted {
             keys.push(leaf[0].0);
         }
         let tree = Octree::new(grid, keys, multilevel);
-        let mut partition = Partition { tree, starts, cuts: Vec::new(), copies: None };
+        let mut partition =
+            Partition { tree, starts, cuts: Vec::new(), copies: None, halo: OnceLock::new() };
         let size = |leaf: usize| partition.functions(leaf..leaf + 1).len();
         let leaves = 0..partition.tree.cubes(0);
-        let near_count = |leaf| partition.near_count(leaf);
-        let near_columns: Vec<usize> = leaves.clone().into_par_iter().map(near_count).collect();
+        let near = |leaf: usize| {
+            let touching = partition.tree.neighbours(0, leaf);
+            (touching.len(), touching.into_iter().map(size).sum::<usize>())
+        };
+        let (touching, near_columns): (Vec<usize>, Vec<usize>) =
+            leaves.clone().into_par_iter().map(near).unzip();
+        let far = partition.tree.leaf_work(&touching);
         let work = |leaf: usize| {
-            size(leaf) * (near_columns[leaf].min(COMPRESSED_ABOVE) + WORK_OF_FUNCTION)
-                + WORK_OF_LEAF
+            let of_function = near_columns[leaf].min(COMPRESSED_ABOVE) as f64 + balance.function;
+            (size(leaf) as f64 * of_function + balance.far * far[leaf]) as usize
         };
         partition.cuts = cut_evenly(&Vec::from_iter(leaves.map(work)), ranks);
         Self { order: keyed.iter().map(|entry| entry.2).collect(), partition, near_columns }
@@ -84,7 +108,13 @@ impl Partition {
         comm.broadcast(0, &mut keys);
         comm.broadcast(0, &mut starts);
         comm.broadcast(0, &mut cuts);
-        Self { tree: Octree::new(grid[0], keys, multilevel), starts, cuts, copies: None }
+        Self {
+            tree: Octree::new(grid[0], keys, multilevel),
+            starts,
+            cuts,
+            copies: None,
+            halo: OnceLock::new(),
+        }
     }
 
     pub fn leaves(&self, rank: usize) -> Range<usize> {
@@ -111,6 +141,11 @@ impl Partition {
 
     /// Other ranks' leaves that touch this rank's, in rising order.
     pub fn halo(&self, rank: usize) -> Vec<usize> {
+        let (first, halo) = self.halo.get_or_init(|| (rank, self.find_halo(rank)));
+        if *first == rank { halo.clone() } else { self.find_halo(rank) }
+    }
+
+    fn find_halo(&self, rank: usize) -> Vec<usize> {
         let own = self.leaves(rank);
         if own.len() == self.tree.cubes(0) {
             return Vec::new();

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::fmm::Grid;
 use crate::linalg::extremes::MOST_STEPS;
 use crate::model::{Formulation, Model};
-use crate::operator::partition::Sorted;
+use crate::operator::partition::{Balance, Sorted};
 use crate::parallel::Machine;
 use crate::physics::units::format_frequency;
 use crate::problem::{Conditioning, Matrix, Method, Preconditioner, Simulation, Spectrum};
@@ -181,7 +181,8 @@ fn add_extremes(plan: &mut Plan, Planner { problem, machine, .. }: &Planner, tab
 
 /// The share of near entries in the whole matrix, and in each cell of a square grid over it.
 fn picture(&Planner { model, wavenumber, .. }: &Planner, grid: Grid) -> (f64, Vec<f64>) {
-    let partition = &Sorted::new(grid, &model.centres(wavenumber), false, 1).partition;
+    let partition =
+        &Sorted::new(grid, &model.centres(wavenumber), false, (1, Balance::FEW_SOLVES)).partition;
     let leaves = partition.tree.cubes(0);
     let order = partition.functions(0..leaves).len();
     let across = order.min(PICTURE);

@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 use super::Planner;
 use crate::basis::RegionMedium;
 use crate::error::{Error, Result};
-use crate::fmm::{Grid, LARGEST_LEAF};
+use crate::fmm::{Grid, LARGEST_LEAF, Packing};
 use crate::model::resolution;
 use crate::numerics::Vec3;
 use crate::physics::SPEED_OF_LIGHT;
@@ -64,8 +64,9 @@ impl Planner<'_> {
     fn in_wavelengths(&self, side: f64) -> f64 {
         let digits = self.digits();
         let sides = self.media().map(|medium| (side * medium.material.scale(), medium));
-        let carried =
-            sides.filter(|(side, medium)| resolution(medium, digits).carries_across(*side));
+        let carried = sides.filter(|(side, medium)| {
+            resolution(medium, digits, Packing::Directions).carries_across(*side)
+        });
         carried.map(|(side, _)| side / TAU).fold(0.0, f64::max)
     }
 

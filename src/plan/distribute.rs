@@ -28,6 +28,7 @@ pub fn distribute(
     let greens = &Vec::from_iter(touch_ground.into_iter().map(green_of));
     partition.copies = greens[0].source_copies();
     let is_dense = choices.method == Method::Dense;
+    partition.halo(comm.rank());
     let extract = |(model, plan): (&Model, &Plan), unknowns: &mut dyn Iterator<Item = usize>| {
         let functions = unknowns.map(|index| plan.sorted.order[index] as usize);
         model.basis(functions, problem, frequency, choices.formulation, greens)

@@ -4,7 +4,7 @@ use super::Planner;
 use super::costs::*;
 use super::iterations::Iterations;
 use super::vectors::WIDEST_SPAN;
-use crate::fmm::{FarCost, Octree, Packing, Resolution};
+use crate::fmm::{FarCost, Octree, Packing};
 use crate::green;
 use crate::linalg::blocks::Block;
 use crate::model::{Model, Region, resolution};
@@ -34,6 +34,8 @@ pub struct Demand {
     pub piece_bytes: f64,
     /// The near matrix may be neither compressed nor rounded.
     pub needs_every_entry: bool,
+    /// Products take one vector at a time, however many sides there are.
+    pub multiplies_one_vector: bool,
 }
 
 #[derive(Default)]
@@ -117,9 +119,10 @@ impl Planner<'_> {
         let has_far_field = |region: &&Region| region.functions > 0 && tree.has_far_pairs(copies);
         for region in model.regions.iter().filter(has_far_field) {
             let medium = region.medium(problem, frequency);
-            let (resolution, grid) =
-                (resolution(&medium, choices.digits), tree.grid.scaled(medium.material.scale()));
-            let resolution = Resolution { packing: choices.packing, ..resolution };
+            let (resolution, grid) = (
+                resolution(&medium, choices.digits, choices.packing),
+                tree.grid.scaled(medium.material.scale()),
+            );
             if !resolution.carries_across(grid.side) {
                 continue;
             }

@@ -26,7 +26,7 @@ use crate::linalg::Krylov;
 use crate::mesh::MOST_EDGES_AWAY;
 use crate::model::{Formulation, Model};
 use crate::numerics::points::bounds;
-use crate::operator::partition::Sorted;
+use crate::operator::partition::{Balance, Sorted};
 use crate::operator::{Choices, FEWEST_SHARING};
 use crate::parallel::Machine;
 use crate::physics::units::format_frequency;
@@ -182,8 +182,17 @@ impl<'a> Planner<'a> {
         }
         self.check_distances()?;
         let method = if settings.method == Method::Fmm { Method::Fmm } else { Method::Mlfma };
-        let sorted =
-            Sorted::new(grid, &model.centres(wavenumber), method == Method::Mlfma, machine.ranks());
+        let balance = if demand.right_sides >= WAVES_FOR_SAI {
+            Balance::MANY_SOLVES
+        } else {
+            Balance::FEW_SOLVES
+        };
+        let sorted = Sorted::new(
+            grid,
+            &model.centres(wavenumber),
+            method == Method::Mlfma,
+            (machine.ranks(), balance),
+        );
         let mean_edge = model.mean_edge * model.mean_index * wavenumber;
         let tolerance = settings.tolerance * (model.contrast / FAINT).clamp(TIGHTEST, 1.0);
         let mut choices = Choices {
@@ -234,7 +243,9 @@ impl<'a> Planner<'a> {
         if plan.estimate.solves < FEWEST_SHARING {
             return;
         }
-        consider(plan, Choices { packing: Packing::Vectors, ..plan.choices });
+        if !self.demand.multiplies_one_vector {
+            consider(plan, Choices { packing: Packing::Vectors, ..plan.choices });
+        }
         // PMCHWT has wider patches of its own.
         if plan.choices.may_change_preconditioner
             && plan.choices.formulation.pmchwt_functions() == 0

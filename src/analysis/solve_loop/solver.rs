@@ -28,8 +28,9 @@ use crate::solver::LinearSolver;
 const WORTHWHILE: f64 = 0.85;
 /// After this many compressions, the waves that still fail are solved one by one.
 const ROUNDS: usize = 3;
-/// The span is found from this many waves, or from three for each vector if that is more.
-const SAMPLE: usize = 2048;
+/// The span is whole once it has seen so many waves for each vector, and the last chunks have added none.
+const OVERSAMPLING: usize = 2;
+const IDLE_WAVES: usize = 64;
 /// Where the iteration has failed, a wave this many tolerances off would only fail at greater length.
 const GIVE_UP_RATIO: f64 = 10.0;
 /// The share of the tolerance that a correction to a combination aims for.
@@ -209,12 +210,15 @@ impl<'s, 'a, 'c> ExcitationSolver<'s, 'a, 'c> {
         let mut order: Vec<usize> = (0..waves.len()).collect();
         order.sort_by_key(|&place| (place as u32).wrapping_mul(0x9e37_79b9));
         let mut compressor = Compressor::new(self.comm, self.rows(), self.tolerance);
-        for (index, places) in order.chunks(self.choices.chunk()).enumerate() {
-            if index * self.choices.chunk() >= SAMPLE.max(3 * compressor.rank()) {
+        let (mut seen, mut needed) = (0, 0);
+        for places in order.chunks(self.choices.chunk()) {
+            if seen >= (OVERSAMPLING * compressor.rank()).max(needed + IDLE_WAVES) {
                 break;
             }
-            let chunk: Vec<usize> = places.iter().map(|&place| waves[place]).collect();
+            let (chunk, rank) = (pick(waves, places), compressor.rank());
             compressor.add(&self.remainders(&chunk).sides);
+            seen += chunk.len();
+            needed = if compressor.rank() > rank { seen } else { needed };
             if self.recycled.vectors.len() + compressor.rank() > self.choices.span {
                 return None;
             }

@@ -4,9 +4,11 @@ use itertools::Itertools;
 use pulp::{Simd, WithSimd};
 
 use super::Leaf;
+use crate::fmm::expansions::Expansions;
 use crate::fmm::harmonics::Harmonics;
-use crate::fmm::sampling::Sampling;
-use crate::fmm::stencil::{Stencil, transposed};
+use crate::fmm::sampling::{Block, Sampling};
+use crate::fmm::stencil::{Entry, Lengths, Stencil, transposed};
+use crate::numerics::C32;
 use crate::numerics::lane_algebra::Phasor;
 use crate::numerics::lanes::{ComplexStrip, Lanes, Real, STRIP, Strip, prefetch};
 
@@ -17,6 +19,8 @@ const GROUP: usize = 4;
 #[derive(Default)]
 pub struct Tables {
     rows: usize,
+    /// jˡ of each harmonic.
+    phases: Vec<C32>,
     /// From the harmonics to the Fourier terms in φ, indexed [m][row].
     legendre: [Stencil<2>; 2],
     /// From those to their sums over half a ring, indexed [even m, odd m][φ][row].
@@ -40,28 +44,41 @@ impl Tables {
             for (term, &m) in orders.iter().enumerate() {
                 for zonal in (m.unsigned_abs()..=degree).map(|l| l * l + l) {
                     let of_cosine = values[zonal + m.unsigned_abs()];
-                    legendre.push((term * rows + row, zonal.wrapping_add_signed(m), of_cosine));
+                    legendre.push((
+                        term * rows + row,
+                        zonal.wrapping_add_signed(m),
+                        [of_cosine; 2],
+                    ));
                 }
             }
         }
         for (column, (term, &m)) in (0..ring / 2).cartesian_product(orders.iter().enumerate()) {
-            let angle = m.abs() as f64 * sampling.phi(column);
+            let angle = m.abs() as f64 * sampling.phi(2 * column);
             let output = column + (m & 1) as usize * ring / 2;
-            fourier.push((output, term, if m < 0 { angle.sin() } else { angle.cos() }));
+            fourier.push((output, term, [if m < 0 { angle.sin() } else { angle.cos() }; 2]));
         }
         let units = |sample: usize| {
             let frame = sampling.frame(sample);
             [frame.theta, frame.phi].map(|unit| unit.as_vec3().to_array())
         };
+        let both_ways = |[outputs, inputs]: [usize; 2], samples: usize, entries: &[Entry]| {
+            [
+                Stencil::evenly_spaced([outputs, inputs], samples * 6 * STRIP, entries),
+                Stencil::evenly_spaced(
+                    [inputs, outputs],
+                    samples * 6 * STRIP,
+                    &transposed(entries),
+                ),
+            ]
+        };
+        let place = |sample: usize| (sample % 2 * ring + sample % ring) / 2 * rows + sample / ring;
         Self {
             rows,
-            legendre: [
-                Stencil::new(terms * rows, &legendre),
-                Stencil::new(functions.count(), &transposed(&legendre)),
-            ],
-            fourier: [Stencil::new(ring, &fourier), Stencil::new(terms, &transposed(&fourier))],
+            phases: (0..functions.count()).map(super::phase).collect(),
+            legendre: both_ways([terms * rows, functions.count()], 1, &legendre),
+            fourier: both_ways([ring, terms], rows, &fourier),
             units: (0..rows * ring).map(units).collect(),
-            places: (0..rows * ring).map(|sample| sample % ring * rows + sample / ring).collect(),
+            places: (0..rows * ring).map(place).collect(),
         }
     }
 
@@ -80,6 +97,20 @@ impl Tables {
         }
         units
     }
+}
+
+/// Each input and each output of the stencil is a run of so many `samples`.
+#[inline(always)]
+fn transform<L: Lanes<Real = f32>>(
+    like: L,
+    stencil: &Stencil<2>,
+    (input, output): (&[[Strip; 6]], &mut [[Strip; 6]]),
+    (samples, coming): (usize, &mut *const Strip),
+) {
+    // All parts have the same weights, so any six pieces of a run will do as planes.
+    let lengths = Lengths { run: samples * STRIP, planes: [samples * STRIP; 2] };
+    let ends = (bytemuck::cast_slice(input), bytemuck::cast_slice_mut(output));
+    stencil.apply::<L, 6, STRIP>(like, ends, lengths, coming);
 }
 
 /// Half a turn on, the odd terms change sign. So the samples are the sum and the difference of the
@@ -101,8 +132,8 @@ impl Leaf<'_> {
     fn prepare(&mut self, functions: usize) -> usize {
         let (tables, length) = (&self.tables.many, self.coefficients.len() / functions * STRIP);
         self.scratch.moments.resize(2 * length, Strip::default());
-        self.scratch.harmonics.resize(self.tables.phases.len(), Default::default());
-        self.scratch.fourier.resize(tables.legendre[0].outputs, Default::default());
+        self.scratch.harmonics.resize(tables.phases.len(), Default::default());
+        self.scratch.fourier.resize(tables.legendre[0].outputs.len(), Default::default());
         self.scratch.cartesian.resize(tables.units.len(), Default::default());
         length
     }
@@ -111,7 +142,7 @@ impl Leaf<'_> {
 pub struct Radiate<'k> {
     pub leaf: Leaf<'k>,
     pub strengths: &'k [ComplexStrip],
-    pub pattern: &'k mut [[Strip; 4]],
+    pub pattern: &'k mut [Block],
 }
 
 impl WithSimd for Radiate<'_> {
@@ -142,7 +173,7 @@ impl WithSimd for Radiate<'_> {
         }
         let harmonics = scratch.harmonics.as_flattened_mut().as_chunks_mut().0;
         for (index, harmonic) in harmonics.iter_mut().enumerate() {
-            let phase = tables.phases[index / 3];
+            let (phase, index) = (tables.many.phases[index / 3], Expansions::place(index));
             for lane in (0..STRIP).step_by(S::F32_LANES) {
                 let mut moment = Phasor::load(like, &moments[index], lane);
                 if is_complex {
@@ -155,13 +186,15 @@ impl WithSimd for Radiate<'_> {
             }
         }
         let tables = &tables.many;
-        tables.legendre[0].apply(like, &scratch.harmonics, &mut scratch.fourier, (1, coming));
-        tables.fourier[0].apply(
+        transform(
             like,
-            &scratch.fourier,
-            &mut scratch.cartesian,
-            (tables.rows, &mut self.pattern.as_ptr().cast()),
+            &tables.legendre[0],
+            (&scratch.harmonics, &mut scratch.fourier),
+            (1, coming),
         );
+        let (ends, coming) =
+            ((&scratch.fourier[..], &mut scratch.cartesian[..]), &mut self.pattern.as_ptr().cast());
+        transform(like, &tables.fourier[0], ends, (tables.rows, coming));
         butterfly(like, &mut scratch.cartesian);
         for (sample, wave) in self.pattern.iter_mut().enumerate() {
             let parts = scratch.cartesian[tables.places[sample]].as_chunks().0;
@@ -178,7 +211,7 @@ impl WithSimd for Radiate<'_> {
 
 pub struct Receive<'k> {
     pub leaf: Leaf<'k>,
-    pub pattern: &'k [[Strip; 4]],
+    pub pattern: &'k [Block],
     pub tests: &'k mut [ComplexStrip],
 }
 
@@ -189,25 +222,29 @@ impl WithSimd for Receive<'_> {
     fn with_simd<S: Simd>(mut self, simd: S) {
         let (like, length) = (f32::zeros(simd), self.leaf.prepare(self.tests.len()));
         let Leaf { tables, scratch, coefficients, is_complex, field } = self.leaf;
-        let (phases, tables) = (&tables.phases, &tables.many);
+        let tables = &tables.many;
         for (sample, wave) in self.pattern.iter().enumerate() {
             let vector = &mut scratch.cartesian[tables.places[sample]];
             for lane in (0..STRIP).step_by(S::F32_LANES) {
-                super::make_cartesian(wave, tables.units(like, sample), field, vector, lane);
+                let values = super::cartesian(wave, tables.units(like, sample), field, lane);
+                for (value, parts) in values.iter().zip(vector.as_chunks_mut().0) {
+                    value.store(parts, lane);
+                }
             }
         }
         butterfly(like, &mut scratch.cartesian);
         let coming = &mut coefficients.as_ptr();
-        tables.fourier[1].apply(
+        let ends = (&scratch.cartesian[..], &mut scratch.fourier[..]);
+        transform(like, &tables.fourier[1], ends, (tables.rows, coming));
+        transform(
             like,
-            &scratch.cartesian,
-            &mut scratch.fourier,
-            (tables.rows, coming),
+            &tables.legendre[1],
+            (&scratch.fourier, &mut scratch.harmonics),
+            (1, coming),
         );
-        tables.legendre[1].apply(like, &scratch.fourier, &mut scratch.harmonics, (1, coming));
         let moments: &mut [ComplexStrip] = scratch.moments.as_chunks_mut().0;
         for (index, harmonic) in scratch.harmonics.as_flattened().as_chunks().0.iter().enumerate() {
-            let phase = phases[index / 3];
+            let (phase, index) = (tables.phases[index / 3], Expansions::place(index));
             let phase = Phasor::new(like.splat(phase.re), like.splat(-phase.im));
             for lane in (0..STRIP).step_by(S::F32_LANES) {
                 let moment = Phasor::load(like, harmonic, lane).product(phase);
@@ -237,8 +274,11 @@ impl WithSimd for Receive<'_> {
                         *sum = sum.plus(moment, like.splat(function[index]));
                     }
                 }
-                for (sum, test) in sums.iter().zip(&mut *tests) {
-                    sum.store(test, lane);
+                // A loop of fixed length keeps the sums in registers.
+                for (index, sum) in sums.iter().enumerate() {
+                    if let Some(test) = tests.get_mut(index) {
+                        sum.store(test, lane);
+                    }
                 }
             }
         }

@@ -6,7 +6,7 @@ mod one_vector;
 use bytemuck::Pod;
 
 use super::expansions::Expansions;
-use super::sampling::{Packing, Sampling};
+use super::sampling::{Block, Packing, Sampling};
 use crate::numerics::C32;
 use crate::numerics::lane_algebra::{Phasor, Triple};
 use crate::numerics::lanes::{self, ComplexStrip, Lanes, STRIP, Strip};
@@ -22,16 +22,13 @@ pub enum Field {
 /// The harmonics and unit vectors at the leaves' samples. Only those of the packing in use are filled.
 #[derive(Default)]
 pub struct LeafTables {
-    /// jˡ of each harmonic.
-    phases: Vec<C32>,
     one: one_vector::Tables,
     many: many_vectors::Tables,
 }
 
 impl LeafTables {
     pub fn new(sampling: &Sampling, degree: usize) -> Self {
-        let phases = (0..(degree + 1).pow(2)).map(|h| C32::I.powu(h.isqrt() as u32)).collect();
-        let mut tables = Self { phases, ..Self::default() };
+        let mut tables = Self::default();
         match sampling.packing {
             Packing::Directions => tables.one = one_vector::Tables::new(sampling, degree),
             Packing::Vectors => tables.many = many_vectors::Tables::new(sampling, degree),
@@ -45,6 +42,11 @@ impl LeafTables {
         let of_functions = 4 * A::VECTORS * expansions.coefficients.len();
         (STRIP * ((starts.len() - 1) * of_leaf + of_functions)) as f64
     }
+}
+
+/// jˡ
+fn phase(harmonic: usize) -> C32 {
+    C32::I.powu(harmonic.isqrt() as u32)
 }
 
 /// Work space of one thread.
@@ -74,9 +76,9 @@ pub trait Amplitude: Pod + Default + Send + Sync {
 
     fn times(self, factor: C32) -> Self;
     /// Σ strength·(the function's pattern). Electric sources overwrite `pattern`, magnetic ones add to it.
-    fn radiate(leaf: Leaf, strengths: &[Self], pattern: &mut [[Strip; 4]]);
+    fn radiate(leaf: Leaf, strengths: &[Self], pattern: &mut [Block]);
     /// Each function's test of the incoming plane waves.
-    fn receive(leaf: Leaf, pattern: &[[Strip; 4]], tests: &mut [Self]);
+    fn receive(leaf: Leaf, pattern: &[Block], tests: &mut [Self]);
 }
 
 impl Amplitude for C32 {
@@ -86,11 +88,11 @@ impl Amplitude for C32 {
         self * factor
     }
 
-    fn radiate(leaf: Leaf, strengths: &[Self], pattern: &mut [[Strip; 4]]) {
+    fn radiate(leaf: Leaf, strengths: &[Self], pattern: &mut [Block]) {
         lanes::run(one_vector::Radiate { leaf, strengths, pattern });
     }
 
-    fn receive(leaf: Leaf, pattern: &[[Strip; 4]], tests: &mut [Self]) {
+    fn receive(leaf: Leaf, pattern: &[Block], tests: &mut [Self]) {
         lanes::run(one_vector::Receive { leaf, pattern, tests });
     }
 }
@@ -106,11 +108,11 @@ impl Amplitude for ComplexStrip {
         ]
     }
 
-    fn radiate(leaf: Leaf, strengths: &[Self], pattern: &mut [[Strip; 4]]) {
+    fn radiate(leaf: Leaf, strengths: &[Self], pattern: &mut [Block]) {
         lanes::run(many_vectors::Radiate { leaf, strengths, pattern });
     }
 
-    fn receive(leaf: Leaf, pattern: &[[Strip; 4]], tests: &mut [Self]) {
+    fn receive(leaf: Leaf, pattern: &[Block], tests: &mut [Self]) {
         lanes::run(many_vectors::Receive { leaf, pattern, tests });
     }
 }
@@ -121,7 +123,7 @@ fn radiate_across<L: Lanes<Real = f32>>(
     vector: [Phasor<L>; 3],
     units: [[L; 3]; 2],
     field: Field,
-    pattern: &mut [Strip; 4],
+    pattern: &mut Block,
     lane: usize,
 ) {
     let (like, components) = (units[0][0], pattern.as_chunks_mut().0);
@@ -139,22 +141,22 @@ fn radiate_across<L: Lanes<Real = f32>>(
 
 /// E = E_θ θ̂ + E_φ φ̂, and ηH = k̂ × E = E_θ φ̂ − E_φ θ̂, in some lanes.
 #[inline(always)]
-fn make_cartesian<L: Lanes<Real = f32>>(
-    wave: &[Strip; 4],
+fn cartesian<L: Lanes<Real = f32>>(
+    wave: &Block,
     [theta, phi]: [[L; 3]; 2],
     field: Field,
-    vector: &mut [Strip; 6],
     lane: usize,
-) {
-    let like = theta[0];
-    for part in 0..2 {
-        let (first, second) =
-            (like.load(&wave[part].0[lane..]), like.load(&wave[2 + part].0[lane..]));
-        let (along_theta, along_phi) =
-            if field == Field::Electric { (first, second) } else { (-second, first) };
-        for axis in 0..3 {
-            let value = (along_theta * theta[axis]).plus(along_phi, phi[axis]);
-            value.store(&mut vector[2 * axis + part].0[lane..]);
-        }
+) -> [Phasor<L>; 3] {
+    let (like, components) = (theta[0], wave.as_chunks().0);
+    let first = Phasor::load(like, &components[0], lane);
+    let second = Phasor::load(like, &components[1], lane);
+    let (along_theta, along_phi) = match field {
+        Field::Electric => (first, second),
+        Field::Magnetic => (Phasor::new(-second.re, -second.im), first),
+    };
+    let mut vector = [first; 3];
+    for (axis, value) in vector.iter_mut().enumerate() {
+        *value = (along_theta * theta[axis]).plus(along_phi, phi[axis]);
     }
+    vector
 }

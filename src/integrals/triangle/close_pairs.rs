@@ -35,16 +35,26 @@ pub struct Pairs<R> {
 }
 
 #[derive(Default)]
-pub struct ClosePairs<R>([FxHashMap<Test, Pairs<R>>; 2]);
+pub struct ClosePairs<R> {
+    generations: [FxHashMap<Test, Pairs<R>>; 2],
+    /// Forgotten ones, whose memory is used again.
+    spare: Vec<Pairs<R>>,
+}
 
 impl<R: Default> ClosePairs<R> {
     /// What is known of a test, to be read and added to.
     pub fn of(&mut self, test: Test) -> &mut Pairs<R> {
-        let [newer, older] = &mut self.0;
+        let [newer, older] = &mut self.generations;
         if newer.len() >= KEPT {
             std::mem::swap(newer, older);
-            newer.clear();
+            self.spare.extend(newer.drain().map(|(_, pairs)| pairs));
         }
-        newer.entry(test).or_insert_with(|| older.remove(&test).unwrap_or_default())
+        let empty = || {
+            let mut pairs = self.spare.pop().unwrap_or_default();
+            pairs.sources.clear();
+            pairs.entries.clear();
+            pairs
+        };
+        newer.entry(test).or_insert_with(|| older.remove(&test).unwrap_or_else(empty))
     }
 }

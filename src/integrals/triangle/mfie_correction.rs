@@ -9,7 +9,8 @@ pub type Terms = [[f64; 3]; 3];
 /// Σ w·(e·f)(e·f′) at the middles of the sides e that two triangles share, with the sign of the
 /// jump; `None` if there is none. A triangle shares all three with itself.
 pub fn jumps(test: &Triangle, source: &Triangle) -> Option<Terms> {
-    let is_shared = test.corners.map(|corner| source.corners.contains(&corner));
+    let is_shared = |corner: usize| source.corners.contains(&test.corners[corner]);
+    let is_shared = [is_shared(0), is_shared(1), is_shared(2)];
     let mut terms = None;
     for side in 0..3 {
         let [start, end] = [(side + 1) % 3, (side + 2) % 3];

@@ -4,8 +4,8 @@ use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 
 use super::{Block, Stored};
-use crate::numerics::lane_algebra::Phasor;
-use crate::numerics::lanes::{self, ComplexStrip, Lanes, Real, STRIP};
+use crate::numerics::lane_algebra::{Phasor, ProductSum};
+use crate::numerics::lanes::{self, ComplexStrip, Lanes, Real, STRIP, Strip};
 use crate::numerics::slices::split_by_lengths;
 
 /// Sums that are kept in registers at a time.
@@ -44,8 +44,8 @@ struct Multiply<'k> {
     block: &'k Block,
     x: &'k [ComplexStrip],
     y: &'k mut [ComplexStrip],
-    /// Of a few rows, in f32: [strip of columns][row].
-    entries: &'k mut Vec<[ComplexStrip; ROWS]>,
+    /// Of a few rows, in f32: [strip of columns][row][re, im, their sum].
+    entries: &'k mut Vec<[[Strip; 3]; ROWS]>,
 }
 
 impl WithSimd for Multiply<'_> {
@@ -79,13 +79,16 @@ fn unpack<L: Lanes<Real = f32>>(
     like: L,
     stored: &[[impl Stored; 2]],
     scales: &[f32],
-    entries: &mut [[ComplexStrip; ROWS]],
+    entries: &mut [[[Strip; 3]; ROWS]],
 ) -> *const u8 {
     for (row, (stored, &scale)) in stored.chunks_exact(entries.len()).zip(scales).enumerate() {
         for (entries, [re, im]) in entries.iter_mut().zip(stored) {
             for lane in (0..STRIP).step_by(L::WIDTH) {
-                let entry = Phasor::new(re.load(like, lane), im.load(like, lane));
-                (entry * like.splat(scale)).store(&mut entries[row], lane);
+                let Phasor { re, im } =
+                    Phasor::new(re.load(like, lane), im.load(like, lane)) * like.splat(scale);
+                for (part, strip) in [re, im, re + im].into_iter().zip(&mut entries[row]) {
+                    part.store(&mut strip.0[lane..]);
+                }
             }
         }
     }
@@ -93,7 +96,7 @@ fn unpack<L: Lanes<Real = f32>>(
 }
 
 struct Rows<'k> {
-    entries: &'k [[ComplexStrip; ROWS]],
+    entries: &'k [[[Strip; 3]; ROWS]],
     columns: &'k [u32],
     /// Where the next rows lie. They come from memory while these are summed.
     coming: *const u8,
@@ -108,22 +111,22 @@ impl Rows<'_> {
         y: &mut [ComplexStrip],
     ) {
         for lane in (0..STRIP).step_by(L::WIDTH) {
-            let mut sums = [Phasor::zero(like); COUNT];
+            let mut sums = [ProductSum::zero(like); COUNT];
             for (entries, columns) in self.entries.iter().zip(self.columns.chunks(STRIP)) {
                 for (place, &column) in (0..STRIP).zip(columns) {
                     lanes::prefetch(self.coming);
-                    self.coming = self.coming.wrapping_add(2 * L::WIDTH);
+                    self.coming = self.coming.wrapping_add(ROWS * L::WIDTH / 2);
                     let x = Phasor::load(like, &x[column as usize], lane);
-                    for (sum, [re, im]) in sums.iter_mut().zip(entries) {
-                        *sum = sum.plus_product(
-                            Phasor::new(like.splat(re.0[place]), like.splat(im.0[place])),
-                            x,
-                        );
+                    for (sum, [re, im, both]) in sums.iter_mut().zip(entries) {
+                        sum.add([re.0[place], im.0[place], both.0[place]], x);
                     }
                 }
             }
-            for (sum, y) in sums.iter().zip(&mut *y) {
-                sum.store(y, lane);
+            // A loop of fixed length keeps the sums in registers.
+            for (row, sum) in sums.iter().enumerate() {
+                if let Some(y) = y.get_mut(row) {
+                    sum.total().store(y, lane);
+                }
             }
         }
     }

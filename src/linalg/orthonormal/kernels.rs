@@ -4,9 +4,9 @@ use faer::{Mat, MatRef};
 use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 
-use crate::numerics::lane_algebra::Phasor;
-use crate::numerics::lanes::{self, ComplexStrip, Lanes, Real, STRIP};
-use crate::numerics::{C32, C64, narrow};
+use crate::numerics::lane_algebra::{Phasor, ProductSum};
+use crate::numerics::lanes::{self, ComplexStrip, Lanes, Real, STRIP, Strip};
+use crate::numerics::{C64, narrow};
 
 /// Sums that are kept in registers at a time.
 const GROUP: usize = 6;
@@ -27,7 +27,7 @@ pub fn overlaps(all: &[Rows], [first, count]: [usize; 2], width: usize) -> Mat<C
     let parts: Vec<Vec<ComplexStrip>> = all.par_chunks(TASK).map(of_task).collect();
     Mat::from_fn(count, width, |vector, lane| {
         let terms = parts.iter().map(|part| part[vector]);
-        terms.map(|[re, im]| C64::new(re.0[lane].into(), im.0[lane].into())).sum()
+        terms.map(|[re, im]| C64::new(re.0[lane].into(), im.0[lane].into()).conj()).sum()
     })
 }
 
@@ -39,7 +39,7 @@ struct Overlaps<'k> {
 }
 
 impl WithSimd for Overlaps<'_> {
-    /// For each vector of A, with a vector of B in each lane.
+    /// The conjugates: for each vector of A, with a vector of B in each lane.
     type Output = Vec<ComplexStrip>;
 
     #[inline(always)]
@@ -51,7 +51,7 @@ impl WithSimd for Overlaps<'_> {
             for (across, rows) in across.iter_mut().zip(panel) {
                 for (lane, [re, im]) in (0..STRIP).zip(&rows[rows.len() - self.width..]) {
                     for (row, [to_re, to_im]) in across.iter_mut().enumerate() {
-                        (to_re.0[lane], to_im.0[lane]) = (re.0[row], im.0[row]);
+                        (to_re.0[lane], to_im.0[lane]) = (re.0[row], -im.0[row]);
                     }
                 }
             }
@@ -76,31 +76,33 @@ fn add_overlaps<L: Lanes<Real = f32>, const COUNT: usize>(
     totals: &mut [ComplexStrip; COUNT],
 ) {
     for lane in (0..STRIP).step_by(L::WIDTH) {
-        let mut sums = [Phasor::zero(like); COUNT];
+        let mut sums = [ProductSum::zero(like); COUNT];
         for (rows, across) in panel.iter().zip(across) {
             let vectors = &rows[first..][..COUNT];
             let coming = vectors.as_ptr_range().end.cast::<[f32; STRIP]>();
+            let mut both = [Strip::default(); COUNT];
+            for (both, [re, im]) in both.iter_mut().zip(vectors) {
+                both.0 = std::array::from_fn(|row| re.0[row] + im.0[row]);
+            }
             for (row, other) in across.iter().enumerate() {
                 lanes::prefetch(coming.wrapping_add(row));
                 let other = Phasor::load(like, other, lane);
-                for (sum, [re, im]) in sums.iter_mut().zip(vectors) {
-                    let (re, im) = (like.splat(re.0[row]), like.splat(im.0[row]));
-                    sum.re = sum.re.plus(re, other.re).plus(im, other.im);
-                    sum.im = sum.im.plus(re, other.im).minus(im, other.re);
+                for ((sum, [re, im]), both) in sums.iter_mut().zip(vectors).zip(&both) {
+                    sum.add([re.0[row], im.0[row], both.0[row]], other);
                 }
             }
         }
         for (sum, total) in sums.iter().zip(&mut *totals) {
-            (*sum + Phasor::load(like, total, lane)).store(total, lane);
+            (sum.total() + Phasor::load(like, total, lane)).store(total, lane);
         }
     }
 }
 
-/// A small matrix in f32, indexed [group of columns][row][column].
+/// A small matrix in f32, indexed [group of columns][row][column][re, im, their sum].
 pub struct Weights {
     pub rows: usize,
     pub columns: usize,
-    values: Vec<[C32; COLUMNS]>,
+    values: Vec<[[f32; 3]; COLUMNS]>,
 }
 
 impl Weights {
@@ -108,8 +110,11 @@ impl Weights {
         let (rows, columns) = matrix.shape();
         let group = |index: usize| {
             std::array::from_fn(|member| match index / rows * COLUMNS + member {
-                column if column < columns => narrow(matrix[(index % rows, column)] * factor),
-                _ => C32::ZERO,
+                column if column < columns => {
+                    let weight = narrow(matrix[(index % rows, column)] * factor);
+                    [weight.re, weight.im, weight.re + weight.im]
+                }
+                _ => [0.0; 3],
             })
         };
         Self { rows, columns, values: (0..rows * columns.div_ceil(COLUMNS)).map(group).collect() }
@@ -138,20 +143,17 @@ impl WithSimd for AddProduct<'_> {
             for (group, totals) in self.sums.chunks_mut(COLUMNS).enumerate() {
                 let weights = &self.weights.values[group * self.weights.rows + run * RUN..];
                 for lane in (0..STRIP).step_by(S::F32_LANES) {
-                    let mut sums = [Phasor::zero(like); COLUMNS];
+                    let mut sums = [ProductSum::zero(like); COLUMNS];
                     for (vector, weights) in vectors.iter().zip(weights) {
                         lanes::prefetch(coming);
                         coming = coming.wrapping_add(2 * S::F32_LANES);
                         let vector = Phasor::load(like, vector, lane);
                         for (sum, weight) in sums.iter_mut().zip(weights) {
-                            *sum = sum.plus_product(
-                                Phasor::new(like.splat(weight.re), like.splat(weight.im)),
-                                vector,
-                            );
+                            sum.add(*weight, vector);
                         }
                     }
                     for (sum, total) in sums.iter().zip(&mut *totals) {
-                        (*sum + Phasor::load(like, total, lane)).store(total, lane);
+                        (sum.total() + Phasor::load(like, total, lane)).store(total, lane);
                     }
                 }
             }

@@ -4,7 +4,6 @@
 
 mod kernels;
 
-use std::array::from_fn;
 use std::ops::Range;
 
 use faer::{ColRef, Mat, MatRef};
@@ -12,7 +11,7 @@ use rayon::prelude::*;
 
 use super::columns::Columns;
 use crate::numerics::C64;
-use crate::numerics::lanes::{ComplexStrip, STRIP, Strip};
+use crate::numerics::lanes::{ComplexStrip, STRIP};
 use crate::parallel::Communicator;
 use kernels::{Rows, Weights};
 
@@ -21,6 +20,8 @@ const RESOLVED: f64 = 1.5e-6;
 /// A unit vector of which a later pass leaves less was never new.
 const STILL_NEW: f64 = 1e-2;
 const MOST_PASSES: usize = 3;
+/// Strips of rows that are copied from one column at a time.
+const PANEL: usize = 16;
 
 /// Methods that change it are collective.
 pub struct Orthonormal<'a> {
@@ -33,13 +34,16 @@ pub struct Orthonormal<'a> {
     /// The sum of all vectors, with scattered phases. A unit vector's product with it is about as
     /// large as that vector's overlap with the whole basis.
     probe: Columns,
+    /// For a block. New memory for each would cost as much as their arithmetic.
+    work: [Columns; 2],
 }
 
 impl<'a> Orthonormal<'a> {
     /// With `room` for so many vectors. It takes memory only as it grows, and may grow further.
     pub fn new(comm: &'a Communicator, rows: usize, room: usize, allowed_overlap: f64) -> Self {
         let strips = (0..rows.div_ceil(STRIP)).map(|_| Rows::with_capacity(room + STRIP)).collect();
-        Self { comm, rows, count: 0, strips, allowed_overlap, probe: Columns::zeros(rows, 1) }
+        let (probe, work) = (Columns::zeros(rows, 1), Default::default());
+        Self { comm, rows, count: 0, strips, allowed_overlap, probe, work }
     }
 
     pub fn len(&self) -> usize {
@@ -84,11 +88,12 @@ impl<'a> Orthonormal<'a> {
         coordinates.subrows_mut(close.start, close.len()).copy_from(of_close);
         // The block is V·coordinates + (the waiting vectors)·weights.
         let mut weights = Mat::<C64>::identity(width, width);
+        let [mut rest, mut fresh] = std::mem::take(&mut self.work);
         for pass in 1..=MOST_PASSES {
             coordinates += self.remove_span(0..known, weights.nrows()) * &weights;
-            let rest = self.vectors(known..known + weights.nrows());
+            self.copy_into(known..known + weights.nrows(), &mut rest);
             let whitening = rest.whitening(if pass == 1 { least } else { STILL_NEW }, comm);
-            let fresh = rest.times(whitening.as_ref());
+            fresh.set_to_combination(&rest, whitening.as_ref());
             // The columns of a whitening are orthogonal, so its left inverse is its adjoint with each row rescaled.
             let inverse = Mat::from_fn(fresh.len(), rest.len(), |row, column| {
                 whitening[(column, row)].conj() / whitening.col(row).squared_norm_l2()
@@ -103,25 +108,26 @@ impl<'a> Orthonormal<'a> {
             // At unit length, a weak direction is no longer hidden by the rounding of the strong ones.
             self.put_last(&Vec::from_iter(fresh.iter()));
         }
+        self.work = [rest, fresh];
         coordinates.resize_with(self.count, width, |row, column| weights[(row - known, column)]);
         coordinates
     }
 
     /// In place of any that wait after the last vector.
     fn put_last(&mut self, block: &[&[C64]]) {
-        self.strips.par_iter_mut().enumerate().for_each(|(strip, vectors)| {
-            vectors.truncate(self.count);
-            vectors.extend(block.iter().map(|column| {
-                let (rows, mut padded) = (&column[strip * STRIP..], [C64::ZERO; STRIP]);
-                let rows = rows.first_chunk::<STRIP>().unwrap_or_else(|| {
-                    padded[..rows.len()].copy_from_slice(rows);
-                    &padded
-                });
-                [
-                    Strip(from_fn(|lane| rows[lane].re as f32)),
-                    Strip(from_fn(|lane| rows[lane].im as f32)),
-                ]
-            }));
+        self.strips.par_chunks_mut(PANEL).enumerate().for_each(|(panel, strips)| {
+            strips.iter_mut().for_each(|vectors| vectors.truncate(self.count));
+            for column in block {
+                for (vectors, rows) in
+                    strips.iter_mut().zip(column[panel * PANEL * STRIP..].chunks(STRIP))
+                {
+                    let [mut re, mut im] = ComplexStrip::default();
+                    for ((re, im), value) in re.0.iter_mut().zip(&mut im.0).zip(rows) {
+                        (*re, *im) = (value.re as f32, value.im as f32);
+                    }
+                    vectors.push([re, im]);
+                }
+            }
         });
     }
 
@@ -143,23 +149,32 @@ impl<'a> Orthonormal<'a> {
     }
 
     pub fn vectors(&self, some: Range<usize>) -> Columns {
-        self.gathered(some.len(), |vectors, found| found.copy_from_slice(&vectors[some.clone()]))
+        let mut columns = Columns::zeros(self.rows, some.len());
+        self.copy_into(some, &mut columns);
+        columns
+    }
+
+    /// The same into a work array.
+    pub fn copy_into(&self, some: Range<usize>, columns: &mut Columns) {
+        columns.resize(self.rows, some.len());
+        self.gather(columns, |vectors, found| found.copy_from_slice(&vectors[some.clone()]));
     }
 
     /// V·weights, over as many vectors as the weights have rows.
     pub fn times(&self, weights: MatRef<C64>) -> Columns {
-        let weights = Weights::new(weights, 1.0);
-        self.gathered(weights.columns, |vectors, sums| weights.add_product(vectors, sums))
+        let (mut columns, weights) =
+            (Columns::zeros(self.rows, weights.ncols()), Weights::new(weights, 1.0));
+        self.gather(&mut columns, |vectors, sums| weights.add_product(vectors, sums));
+        columns
     }
 
-    /// So many vectors, of which `make` writes each strip of rows over zeros.
-    fn gathered(
+    /// Overwrites some columns, of which `make` writes each strip of rows over zeros.
+    fn gather(
         &self,
-        count: usize,
+        columns: &mut Columns,
         make: impl Fn(&[ComplexStrip], &mut [ComplexStrip]) + Sync,
-    ) -> Columns {
-        const PANEL: usize = 16;
-        let mut columns = Columns::zeros(self.rows, count);
+    ) {
+        let count = columns.len();
         let panels =
             columns.panels_mut(PANEL * STRIP).into_par_iter().zip(self.strips.par_chunks(PANEL));
         panels.for_each_init(Vec::new, |found, (mut runs, strips)| {
@@ -176,7 +191,6 @@ impl<'a> Orthonormal<'a> {
                 }
             }
         });
-        columns
     }
 
     /// Multiplies the last vectors by the unitary matrix 1 − left·right.

@@ -7,8 +7,9 @@ pub const SLIVER: f64 = 0.01;
 /// Surfaces this close, as a fraction of a triangle's size, touch.
 pub const TOUCH: f64 = 1e-6;
 
-pub fn corners(vertices: &[Vec3], triangle: [u32; 3]) -> [Vec3; 3] {
-    triangle.map(|v| vertices[v as usize])
+#[inline]
+pub fn corners(vertices: &[Vec3], [a, b, c]: [u32; 3]) -> [Vec3; 3] {
+    [vertices[a as usize], vertices[b as usize], vertices[c as usize]]
 }
 
 pub fn centroid([a, b, c]: [Vec3; 3]) -> Vec3 {

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::patterns::{Coupling, OwnLeaves, PatternSet, Patterns};
 use crate::basis::Basis;
-use crate::fmm::{Amplitude, Field, Multipoles, Octree, Packing, Resolution, Work};
+use crate::fmm::{Amplitude, Field, Multipoles, Octree, Packing, Work};
 use crate::green::Green;
 use crate::model::{ModelBasis, resolution};
 use crate::monitor::Monitor;
@@ -97,7 +97,7 @@ pub fn region_patterns(
     let cuts = &Vec::from_iter((0..=all.len()).map(|rank| all[..rank].iter().map(Vec::len).sum()));
     let grid = partition.tree.grid.scaled(material.scale());
     let tree = &Octree::new(grid, all.concat(), local.choices.method != Method::Fmm);
-    let resolution = Resolution { packing, ..resolution(&basis.medium, local.choices.digits) };
+    let resolution = resolution(&basis.medium, local.choices.digits, packing);
     if !resolution.carries_across(tree.side(0)) || !tree.has_far_pairs(green.source_copies()) {
         return None;
     }

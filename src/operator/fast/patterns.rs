@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::halo::GRAIN;
 use crate::fmm::{Amplitude, Expansions, Field, Multipoles, Octree, Resolution, WeightedPoint};
+use crate::numerics::lanes::Strip;
 use crate::numerics::{C32, C64, Vec3, widen};
 use crate::parallel::Communicator;
 
@@ -59,11 +60,13 @@ impl PatternSet {
 pub struct Patterns {
     pub multipoles: Multipoles,
     pub sets: Vec<PatternSet>,
+    /// Work space for the members of a set.
+    amplitudes: Vec<Strip>,
 }
 
 impl Patterns {
     pub fn new(multipoles: Multipoles, sets: Vec<PatternSet>) -> Self {
-        Self { multipoles, sets }
+        Self { multipoles, sets, amplitudes: Vec::new() }
     }
 
     /// Adds the far product with x to y. Collective.
@@ -78,27 +81,34 @@ impl Patterns {
         for set in &self.sets {
             let couplings = if is_transposed { &set.receiving } else { &set.radiating };
             for Coupling { field, offset, factors } in couplings {
-                let strength =
-                    |(&member, &factor): (&u32, &C32)| x[offset + member as usize].times(factor);
-                let strengths: Vec<A> =
-                    set.members.par_iter().zip(factors).with_min_len(GRAIN).map(strength).collect();
-                self.multipoles.radiate(&set.expansions, &set.starts, *field, &strengths);
+                let strengths: &mut [A] = room_for(factors.len(), &mut self.amplitudes);
+                let members =
+                    (&mut *strengths, &set.members, factors).into_par_iter().with_min_len(GRAIN);
+                members.for_each(|(strength, &member, &factor)| {
+                    *strength = x[offset + member as usize].times(factor)
+                });
+                self.multipoles.radiate(&set.expansions, &set.starts, *field, strengths);
             }
         }
     }
 
     /// Hands each row what it receives, once the patterns have been propagated.
     pub fn receive<A: Amplitude>(&mut self, is_transposed: bool, mut add: impl FnMut(usize, A)) {
-        let mut tests = Vec::new();
         for set in &self.sets {
             let couplings = if is_transposed { &set.radiating } else { &set.receiving };
             for Coupling { field, offset, factors } in couplings {
-                tests.resize(factors.len(), A::default());
-                self.multipoles.receive(&set.expansions, &set.starts, *field, &mut tests);
-                for ((&member, &factor), test) in set.members.iter().zip(factors).zip(&tests) {
+                let tests: &mut [A] = room_for(factors.len(), &mut self.amplitudes);
+                self.multipoles.receive(&set.expansions, &set.starts, *field, tests);
+                for ((&member, &factor), test) in set.members.iter().zip(factors).zip(tests) {
                     add(offset + member as usize, test.times(factor));
                 }
             }
         }
     }
+}
+
+fn room_for<A: Amplitude>(count: usize, work: &mut Vec<Strip>) -> &mut [A] {
+    let strips = (count * size_of::<A>()).div_ceil(size_of::<Strip>());
+    work.resize(strips.max(work.len()), Strip::default());
+    &mut bytemuck::cast_slice_mut(&mut work[..strips])[..count]
 }

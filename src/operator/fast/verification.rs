@@ -1,9 +1,10 @@
-//! Checks a few rows of a fast product against direct integration in double precision.
+//! Checks a few rows of a fast product against direct integration.
 
 use rayon::prelude::*;
 
 use crate::linalg::Operator;
 use crate::numerics::C64;
+use crate::numerics::lanes::Real;
 use crate::operator::{BlockFiller, LocalProblem, checked_rows};
 use crate::parallel::Communicator;
 
@@ -38,12 +39,12 @@ impl Verification {
         let (x, y) = self.last.take()?;
         self.is_done = true;
         let samples = local.checked.len();
-        let batch = |filler: &mut BlockFiller<f64>, columns: &[u32]| {
-            filler.multiply(0..samples, columns, &x)
+        // Entries that may be rounded to 16 bits do not cancel much.
+        let batches = if local.choices.is_rounded {
+            integrate::<f32>(local, &x)
+        } else {
+            integrate::<f64>(local, &x)
         };
-        let filler = || BlockFiller::new(&local.checked, &local.basis, &local.rules);
-        let columns = Vec::from_iter(0..x.len() as u32);
-        let batches: Vec<Vec<C64>> = columns.par_chunks(BATCH).map_init(filler, batch).collect();
         let (own, unknowns) = (&local.rows, local.choices.unknowns);
         let difference = |(sample, row): (usize, usize)| {
             let fast = if own.contains(&row) { y[row - own.start] } else { C64::ZERO };
@@ -68,4 +69,13 @@ impl Verification {
         let error = differences.iter().map(C64::norm_sqr).sum::<f64>() / samples as f64;
         Some(if error == 0.0 { 0.0 } else { (error / mean_square[0]).sqrt() })
     }
+}
+
+/// The checked rows times this rank's part of x, for each batch of its columns.
+fn integrate<R: Real>(local: &LocalProblem, x: &[C64]) -> Vec<Vec<C64>> {
+    let batch = |filler: &mut BlockFiller<R>, columns: &[u32]| {
+        filler.multiply(0..local.checked.len(), columns, x)
+    };
+    let filler = || BlockFiller::new(&local.checked, &local.basis, &local.rules);
+    Vec::from_iter(0..x.len() as u32).par_chunks(BATCH).map_init(filler, batch).collect()
 }

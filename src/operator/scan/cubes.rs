@@ -8,7 +8,7 @@ use crate::integrals::ElementGroups;
 use crate::numerics::points::bounds;
 use crate::numerics::{C32, C64};
 use crate::operator::fast::patterns::{Coupling, OwnLeaves, PatternSet, Patterns};
-use crate::operator::partition::{Partition, Sorted, cut_evenly};
+use crate::operator::partition::{Balance, Partition, Sorted, cut_evenly};
 use crate::parallel::Communicator;
 
 /// A leaf's patterns cost about as much as this many sources or probes.
@@ -25,7 +25,7 @@ pub struct Setting {
 /// Along a Morton curve, which keeps neighbours together.
 pub fn morton_order(groups: &ElementGroups) -> Vec<u32> {
     let [low, high] = bounds(groups.centres.iter().copied());
-    Sorted::new(Grid::new(low, high, 1.0), &groups.centres, false, 1).order
+    Sorted::new(Grid::new(low, high, 1.0), &groups.centres, false, (1, Balance::FEW_SOLVES)).order
 }
 
 pub struct Cubes {
@@ -47,7 +47,7 @@ impl Cubes {
             return None;
         }
         let Sorted { order, mut partition, .. } =
-            Sorted::new(grid, &centres, setting.is_multilevel, ranks);
+            Sorted::new(grid, &centres, setting.is_multilevel, (ranks, Balance::FEW_SOLVES));
         // Sources and probes lie apart, so near entries are no part of the work.
         let work = |leaf: usize| LEAF_WORK + partition.functions(leaf..leaf + 1).len();
         partition.cuts = cut_evenly(&Vec::from_iter((0..partition.tree.cubes(0)).map(work)), ranks);

@@ -30,15 +30,16 @@ pub fn fallbacks(choices: &Choices) -> Vec<Fallback> {
     };
     let mut all = vec![sparse(true, "damped-sai", BEFORE_DAMPING)];
     let name = if is_by_columns { "column-sai" } else { "sai" };
-    if choices.preconditioner != Kind::Sai {
-        let is_block = choices.preconditioner == Kind::Block;
-        all.push(sparse(false, name, if is_block { WITH_BLOCKS } else { WITH_ROWS }));
-    } else {
-        let (preconditioner, restart) = (Box::new(BlockDiagonal), choices.restart);
-        all.insert(0, Fallback { preconditioner, restart, stall_criterion: None });
-        if SparseInverse::new(choices).fit.is_by_columns != is_by_columns {
-            all.push(sparse(false, name, WITH_ROWS));
+    match choices.preconditioner {
+        Kind::Sai => {
+            let (preconditioner, restart) = (Box::new(BlockDiagonal), choices.restart);
+            all.insert(0, Fallback { preconditioner, restart, stall_criterion: None });
+            if SparseInverse::new(choices).fit.is_by_columns != is_by_columns {
+                all.push(sparse(false, name, WITH_ROWS));
+            }
         }
+        Kind::Block => all.push(sparse(false, name, WITH_BLOCKS)),
+        _ => all.push(sparse(false, name, WITH_ROWS)),
     }
     all.retain(|fallback| choices.may_change_preconditioner && fallback.restart > 0);
     all

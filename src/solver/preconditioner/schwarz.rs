@@ -13,7 +13,7 @@ use crate::linalg::blocks::Block;
 use crate::linalg::inverse::Fit;
 use crate::numerics::Vec3;
 use crate::operator::partition::Neighbourhood;
-use crate::operator::{Choices, FastMatrix};
+use crate::operator::{Choices, FastMatrix, IntegratedEntries};
 
 /// The most functions in a subdomain.
 const ROWS: usize = 192;
@@ -41,7 +41,8 @@ impl Preconditioner for Schwarz {
         let leaves = &Neighbourhood::new(&local.partition, halo.comm.rank());
         let functions = (0..local.basis.len()).into_par_iter();
         let centres: Vec<Vec3> = functions.map(|function| local.basis.centre(function)).collect();
-        let (entries, fit) = (local.entries::<f32>(), Fit::default());
+        let (rules, fit) = (&local.rules.coarse(), Fit::default());
+        let entries = IntegratedEntries { rules, ..local.entries::<f32>() };
         let precision = Precision::of(&local.choices);
         let invert = |rows: Range<usize>| {
             let mut patch =

@@ -3,7 +3,7 @@
 //! The next directions are those of the largest singular values of all residuals together (Robbé
 //! and Sadkane, 2006). A full space is thinned to its harmonic Ritz vectors (Morgan, 2005).
 //! The ranks share the tall basis V, and the root solves the `projected` problem.
-//! As in the other Krylov methods, a real product checks each cycle.
+//! As in the other Krylov methods, real products check each cycle.
 
 mod projected;
 mod space;
@@ -29,6 +29,10 @@ const SIDES_FOR_DIRECTION: usize = 8;
 pub const LEAST_ROOM: usize = 12;
 /// A saved space whose products are further off than this is of another matrix or preconditioner.
 const SAME_OPERATOR: f64 = 1e-4;
+/// From so many sides on, their images are taken from the products that made the space. One block of
+/// mixtures checks them all, and may miss by this share of a tolerance.
+const FEWEST_MIXED: usize = 3 * BLOCK;
+const ALLOWED_MISS: f64 = 0.1;
 /// A cycle in f32 can shrink its residual no further.
 const FLOOR: f64 = 2e-5;
 /// The share of the tolerances that the first cycle aims for, and that of the later ones.
@@ -66,6 +70,7 @@ pub fn solve_from<'a, Stop>(
         products: best.outcomes.iter().map(|outcome| outcome.products).sum(),
         recent: RecentResiduals::default(),
         is_slow: false,
+        between: Vec::new(),
     };
     let (mut margin, mut has_stagnated) = (MARGINS[0], false);
     while solver.excess(&best) > 1.0 && solver.affordable() > 0 && !solver.is_slow && !has_stagnated
@@ -73,8 +78,8 @@ pub fn solve_from<'a, Stop>(
         let room = settings.restart.min(4 * LEAST_ROOM * sides.len());
         let space = saved.take().filter(|space| solver.can_use(space));
         let space = space.unwrap_or_else(|| SearchSpace::new(comm, sides.rows(), room));
-        let solutions = solver.cycle(&best, space, margin, watch)?;
-        let proposed = solver.check(solutions, &best);
+        let (solutions, images) = solver.cycle(&best, space, margin, watch)?;
+        let proposed = solver.check(solutions, images, &best);
         let kept = solver.excess(&proposed) / solver.excess(&best);
         (margin, has_stagnated) = (MARGINS[1], kept.is_nan() || kept > STAGNANT);
         if kept < 1.0 {
@@ -106,6 +111,8 @@ struct Solver<'a> {
     recent: RecentResiduals,
     /// Whether the residual has met the criterion for a stall.
     is_slow: bool,
+    /// Work space for a preconditioned block.
+    between: Vec<C64>,
 }
 
 impl Solver<'_> {
@@ -157,14 +164,15 @@ impl Solver<'_> {
         missed.norms(self.comm)[0] < SAME_OPERATOR * length
     }
 
-    /// Iterates on the true residuals of `start`, and returns the solutions that it proposes.
+    /// Iterates on the true residuals of `start`, and returns the solutions that it proposes. For
+    /// many sides it also returns their images, as the space has them.
     fn cycle<Stop>(
         &mut self,
         start: &Solved,
         SearchSpace { mut basis, relation }: SearchSpace,
         margin: f64,
         watch: Watch<Stop>,
-    ) -> Result<Columns, Stop> {
+    ) -> Result<(Columns, Option<Columns>), Stop> {
         let (comm, count) = (self.comm, self.sides.len());
         let aim = |side: usize| {
             let residual =
@@ -185,6 +193,7 @@ impl Solver<'_> {
         let units = Vec::from_iter(aims.iter().zip(&self.scales).map(|(aim, scale)| aim * scale));
         let (mut thinned, mut sweeps): (Option<Columns>, usize) = (None, self.products / count);
         let tightest = aims.iter().copied().fold(1.0, f64::min);
+        let [mut vectors, mut images]: [Columns; 2] = Default::default();
         loop {
             let width = BLOCK * (count / (SIDES_FOR_DIRECTION * BLOCK)).max(1);
             let width = width.min(count).min(self.affordable());
@@ -211,13 +220,17 @@ impl Solver<'_> {
                     .is_some_and(|criterion| self.recent.has_stalled(residual, goal, criterion));
             }
             let Some(reflection) = reflection.filter(|_| !self.is_slow) else {
-                return Ok(self.solutions(earlier, &basis, &projected, &units));
+                let is_mixed = count >= FEWEST_MIXED && !self.scales.contains(&0.0);
+                let images = is_mixed.then(|| self.images(&basis, &projected, &units));
+                return Ok((self.solutions(earlier, &basis, &projected, &units), images));
             };
             // The vectors that have not been searched are the last ones. This brings the next to their front.
             basis.reflect_last(reflection.vectors.as_ref(), reflection.weights.as_ref());
             let first = basis.len() - reflection.vectors.nrows();
             let directions = first..first + reflection.vectors.ncols();
-            let images = self.multiply(&basis.vectors(directions.clone()), true);
+            basis.copy_into(directions.clone(), &mut vectors);
+            images.resize(vectors.rows(), vectors.len());
+            self.multiply_into(&vectors, true, &mut images);
             let coordinates = basis.append(&images, 0.0, directions);
             if comm.is_root() {
                 projected.push(&reflection, coordinates);
@@ -235,20 +248,23 @@ impl Solver<'_> {
     /// A·vectors, or A·P·vectors.
     fn multiply(&mut self, vectors: &Columns, is_preconditioned: bool) -> Columns {
         let mut images = Columns::zeros(vectors.rows(), vectors.len());
-        let mut between = Vec::new();
+        self.multiply_into(vectors, is_preconditioned, &mut images);
+        images
+    }
+
+    fn multiply_into(&mut self, vectors: &Columns, is_preconditioned: bool, images: &mut Columns) {
         for first in (0..vectors.len()).step_by(BLOCK) {
             let (count, rows) = (BLOCK.min(vectors.len() - first), vectors.rows());
             let mut block = &vectors.values[first * rows..][..count * rows];
             if let Some(preconditioner) = self.preconditioner.as_mut().filter(|_| is_preconditioned)
             {
-                between.resize(block.len(), C64::ZERO);
-                preconditioner.apply(block, &mut between, count);
-                block = &between;
+                self.between.resize(block.len(), C64::ZERO);
+                preconditioner.apply(block, &mut self.between, count);
+                block = &self.between;
             }
             self.matrix.apply(block, &mut images.values[first * rows..][..count * rows], count);
         }
         self.products += vectors.len();
-        images
     }
 
     /// earlier + P·V·y, where y is in `units` for each side.
@@ -271,14 +287,37 @@ impl Solver<'_> {
         solutions
     }
 
+    /// B − V·(G − H·Y)
+    fn images(&self, basis: &Orthonormal, projected: &Projected, units: &[f64]) -> Columns {
+        let mut images = basis.times(made_on_root(self.comm, || -projected.residuals()).as_ref());
+        images.scale(units);
+        images.add(self.sides);
+        images
+    }
+
+    /// How far any image may be from the real product, over its tolerance. A mixture of all with
+    /// scattered phases misses by the root of the sum of their squares.
+    fn miss(&mut self, solutions: &Columns, images: &Columns) -> f64 {
+        let weights = Mat::from_fn(solutions.len(), BLOCK, |side, mixture| {
+            C64::cis(((side + 1) * (side + 7 * mixture)) as f64) / (self.tolerances[side] * self.scales[side])
+        });
+        let mut missed = self.multiply(&solutions.times(weights.as_ref()), false);
+        missed.add_product(-1.0, images, weights.as_ref());
+        (missed.norms(self.comm).iter().map(|norm| norm * norm).sum::<f64>() / BLOCK as f64).sqrt()
+    }
+
     /// Finds the true residuals. A side that cannot be solved keeps its `earlier` outcome.
-    fn check(&mut self, solutions: Columns, earlier: &Solved) -> Solved {
-        let (images, mut outcomes) = (self.multiply(&solutions, false), earlier.outcomes.clone());
+    fn check(&mut self, solutions: Columns, images: Option<Columns>, earlier: &Solved) -> Solved {
+        let checked = images.map(|images| (self.miss(&solutions, &images), images));
+        if std::env::var("DBG").is_ok() { eprintln!("miss {:?}", checked.as_ref().map(|own| own.0)); }
+        let (miss, images) = (checked.filter(|own| own.0 <= ALLOWED_MISS))
+            .unwrap_or_else(|| (0.0, self.multiply(&solutions, false)));
+        let mut outcomes = earlier.outcomes.clone();
         for sides in self.blocks() {
             let norms = self.residuals(&sides, &images).norms(self.comm);
             let solvable =
                 sides.into_iter().zip(norms).filter(|&(side, _)| self.scales[side] > 0.0);
-            solvable.for_each(|(side, norm)| outcomes[side].residual = norm);
+            solvable.for_each(|(side, norm)| outcomes[side].residual = norm.hypot(miss * self.tolerances[side]));
         }
         Solved { solutions, images, outcomes, has_stalled: false }
     }

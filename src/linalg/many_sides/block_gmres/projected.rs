@@ -133,6 +133,11 @@ impl Projected {
         weights
     }
 
+    /// G − H·Y
+    pub fn residuals(&self) -> Mat<C64> {
+        self.q.get(.., self.r.ncols()..) * self.sides.get(self.r.ncols().., ..)
+    }
+
     /// Keeps the residuals and the `count` slowest modes, and returns the new basis in the old one.
     /// Y starts again from zero.
     pub fn thin(&mut self, count: usize) -> Mat<C64> {
