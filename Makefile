@@ -30,12 +30,12 @@ run: build
 		mpirun -n $(RANKS) '$(CARGO_TARGET_DIR)/release/skinwave' run '$(JOB)'
 
 test: setup
-	@bash scripts/setup.sh gmsh
+	@bash scripts/setup.sh gmsh scalapack
 	cargo test
 
 # The unit tests, and a few whole runs.
 test-quick: setup
-	@bash scripts/setup.sh gmsh
+	@bash scripts/setup.sh gmsh scalapack
 	cargo test --lib --test layers
 	cargo test --test program -- sphere:: physics:: ranks:: refusals:: library:: --skip the_examples --skip one_to_eight
 

@@ -2,8 +2,8 @@
 # Installs what is missing, and nothing else: with all in place it needs neither root nor network.
 #
 #   setup.sh             what skinwave needs to build and run
-#   setup.sh NEED...     only these, of: compiler pkg-config mpi hdf5 libclang gmsh make rustfmt clippy
-#                        mpich slurm iproute2 chromium meshio
+#   setup.sh NEED...     only these, of: compiler pkg-config mpi hdf5 libclang gmsh scalapack make
+#                        rustfmt clippy mpich slurm iproute2 chromium meshio
 set -euo pipefail
 
 fail() {
@@ -31,8 +31,9 @@ is_present() {
     hdf5) [[ -n ${HDF5_DIR:-} || -e /usr/include/H5pubconf.h ]] || pkg-config --exists hdf5 2>/dev/null ;;
     libclang) has_libclang ;;
     gmsh) has "${SKINWAVE_GMSH:-gmsh}" ;;
+    scalapack) [[ -n ${SKINWAVE_SCALAPACK:-} ]] || pkg-config --exists scalapack-openmpi 2>/dev/null ;;
     make) has make ;;
-    mpich) has mpirun.mpich && has_mpi_headers mpicc.mpich ;;
+    mpich) has mpirun.mpich && has_mpi_headers mpicc.mpich && pkg-config --exists scalapack-mpich ;;
     slurm) has sbatch && PATH=$PATH:/usr/sbin has slurmctld slurmd munged ;;
     iproute2) PATH=$PATH:/usr/sbin has ip ;;
     chromium) has "${CHROMIUM:-chromium}" ;;
@@ -50,7 +51,8 @@ debian_packages() {
     case $1 in
     compiler) echo build-essential ;;
     mpi) echo libopenmpi-dev openmpi-bin ;;
-    mpich) echo libmpich-dev mpich ;;
+    mpich) echo libmpich-dev mpich libscalapack-mpich-dev libopenblas-dev ;;
+    scalapack) echo libscalapack-openmpi-dev libopenblas-dev ;;
     slurm) echo slurm-wlm munge ;;
     hdf5) echo libhdf5-dev ;;
     libclang) echo libclang-dev ;;
@@ -94,4 +96,10 @@ done
 # Only CAD files need Gmsh, so a build goes on where it cannot be installed.
 if ((is_default)) && ! is_present gmsh; then
     (install_packages gmsh) || echo "setup: going on without Gmsh; STEP and IGES files need it" >&2
+fi
+
+# The same holds for ScaLAPACK, which only the dense method on several ranks needs.
+if ((is_default)) && ! is_present scalapack; then
+    read -ra names <<<"$(debian_packages scalapack)"
+    (install_packages "${names[@]}") || echo "setup: going on without ScaLAPACK; one rank will factor a dense matrix" >&2
 fi

@@ -1,4 +1,6 @@
-//! The whole matrix in double precision, each rank with a run of its rows.
+//! The whole matrix in double precision, each rank with a part of its entries.
+
+use std::ops::Range;
 
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef};
@@ -10,41 +12,25 @@ use crate::linalg::Operator;
 use crate::linalg::lu::all_threads;
 use crate::monitor::Monitor;
 use crate::numerics::C64;
+use crate::numerics::slices::split_by_lengths;
 use crate::parallel::Communicator;
 
 /// Rows that one task fills.
 const BAND: usize = 48;
 
+/// Runs of rows, and runs of columns.
+pub type Runs = [Vec<Range<usize>>; 2];
+
+/// Each rank has its own rows.
 pub struct DenseMatrix<'a> {
-    pub comm: &'a Communicator,
-    pub local: &'a LocalProblem,
-    /// This rank's, one after another, with the loads.
-    pub rows: Vec<C64>,
+    comm: &'a Communicator,
+    local: &'a LocalProblem,
+    rows: Vec<C64>,
 }
 
 impl<'a> DenseMatrix<'a> {
     pub fn new(comm: &'a Communicator, local: &'a LocalProblem, monitor: &Monitor) -> Self {
-        let (order, circuit) = (local.choices.unknowns, &local.circuit);
-        let has_images = local.basis.greens[0].mirror().is_some();
-        let mut rows = monitor.stage("fill", || match local.choices.point_matching {
-            Some(shape) => point_matched(local.basis.whole(), local.own.clone(), shape, has_images),
-            None => fill(local, &|| local.filler(), monitor),
-        });
-        for (gap, other, impedance) in circuit.impedances.entries() {
-            for (row, weight) in circuit.within(gap, &local.rows) {
-                circuit.drive(other, impedance * weight, &(0..order), &mut rows[row * order..]);
-            }
-        }
-        Self { comm, local, rows }
-    }
-
-    /// This rank's rows of Z·x, for vectors x that it holds whole.
-    pub fn apply_to_whole(&self, x: &[C64], y: &mut [C64], columns: usize) {
-        let (own, order) = (self.local.rows.len(), self.local.choices.unknowns);
-        let y = MatMut::from_column_major_slice_mut(y, own, columns);
-        let x = MatRef::from_column_major_slice(x, order, columns);
-        let rows = MatRef::from_row_major_slice(&self.rows, own, order);
-        matmul(y, Accum::Replace, rows, x, C64::ONE, all_threads());
+        Self { comm, local, rows: dense_entries(local, &local.whole_rows(), monitor) }
     }
 
     /// Whole vectors, from each rank's rows of them.
@@ -55,42 +41,81 @@ impl<'a> DenseMatrix<'a> {
         };
         (0..columns).flat_map(of_column).copied().collect()
     }
-
-    /// This rank's rows of whole vectors.
-    pub fn own_part(&self, whole: &[C64]) -> Vec<C64> {
-        let columns = whole.chunks(self.local.choices.unknowns);
-        columns.flat_map(|column| &column[self.local.rows.clone()]).copied().collect()
-    }
 }
 
 impl Operator for DenseMatrix<'_> {
     fn apply(&mut self, x: &[C64], y: &mut [C64], columns: usize) {
-        let whole = Self::join(&self.comm.all_to_all(&vec![x; self.comm.size()]), columns);
-        self.apply_to_whole(&whole, y, columns);
+        let whole = Self::join(&self.comm.all_gather_lists(x), columns);
+        let (own, order) = (self.local.rows.len(), self.local.choices.unknowns);
+        let y = MatMut::from_column_major_slice_mut(y, own, columns);
+        let x = MatRef::from_column_major_slice(&whole, order, columns);
+        let rows = MatRef::from_row_major_slice(&self.rows, own, order);
+        matmul(y, Accum::Replace, rows, x, C64::ONE, all_threads());
     }
 }
 
-/// This rank's rows, one after another.
+impl LocalProblem {
+    /// This rank's rows, and all columns.
+    pub fn whole_rows(&self) -> Runs {
+        [self.rows.clone(), 0..self.choices.unknowns].map(|run| vec![run])
+    }
+}
+
+/// Those of Z with its loads, row by row.
+pub fn dense_entries(local: &LocalProblem, runs @ [rows, columns]: &Runs, monitor: &Monitor) -> Vec<C64> {
+    let (order, circuit) = (local.choices.unknowns, &local.circuit);
+    let has_images = local.basis.greens[0].mirror().is_some();
+    let mut entries = monitor.stage("fill", || match local.choices.point_matching {
+        Some(shape) => {
+            let mut entries = Vec::new();
+            for run in rows {
+                for row in point_matched(local.basis.whole(), run.clone(), shape, has_images).chunks(order) {
+                    columns.iter().for_each(|run| entries.extend_from_slice(&row[run.clone()]));
+                }
+            }
+            entries
+        }
+        None => fill(runs, &|| local.filler(), monitor),
+    });
+    let [rows, columns] = runs.each_ref().map(|runs| Vec::from_iter(runs.iter().cloned().flatten()));
+    let held = |gap: usize, indices: &[usize]| {
+        let place = |&(index, weight): &(usize, f64)| Some((indices.binary_search(&index).ok()?, weight));
+        Vec::from_iter(circuit.gaps[gap].iter().filter_map(place))
+    };
+    for (gap, other, impedance) in circuit.impedances.entries() {
+        for (row, weight) in held(gap, &rows) {
+            for (column, share) in held(other, &columns) {
+                entries[row * columns.len() + column] += impedance * weight * share;
+            }
+        }
+    }
+    entries
+}
+
+/// Row by row.
 pub fn fill<'f>(
-    local: &LocalProblem,
+    [rows, columns]: &Runs,
     filler: &(dyn Fn() -> BlockFiller<'f, f64> + Sync),
     monitor: &Monitor,
 ) -> Vec<C64> {
-    let order = local.choices.unknowns;
-    let columns: Vec<u32> = (0..order as u32).collect();
-    let mut rows: Vec<C64> = bytemuck::zeroed_vec(local.own.len() * order);
-    let batch_rows = BAND * 8 * rayon::current_num_threads();
-    for (batch, rows) in rows.chunks_mut(batch_rows * order).enumerate() {
-        monitor.reporter.advance((batch * batch_rows) as f64 / local.own.len() as f64, "");
-        let fill_band = |filler: &mut BlockFiller<f64>, (band, rows): (usize, &mut [C64])| {
-            let first = local.own.start + batch * batch_rows + band * BAND;
-            let band = first..first + rows.len() / order;
-            filler.fill(band, &columns, |Row { row, first_column, entries }| {
-                rows[row * order + first_column..][..entries.len()]
+    let columns = Vec::from_iter(columns.iter().cloned().flatten().map(|column| column as u32));
+    let in_bands = |run: &Range<usize>| {
+        let end = run.end;
+        run.clone().step_by(BAND).map(move |first| first..end.min(first + BAND))
+    };
+    let bands = Vec::from_iter(rows.iter().flat_map(in_bands));
+    let lengths = bands.iter().map(|band| band.len() * columns.len());
+    let mut entries: Vec<C64> = bytemuck::zeroed_vec(lengths.clone().sum());
+    let mut tasks = Vec::from_iter(bands.iter().zip(split_by_lengths(&mut entries, lengths)));
+    let at_once = 8 * rayon::current_num_threads();
+    for (batch, tasks) in tasks.chunks_mut(at_once).enumerate() {
+        monitor.reporter.advance((batch * at_once) as f64 / bands.len() as f64, "");
+        tasks.par_iter_mut().for_each_init(filler, |filler, (band, rows)| {
+            filler.fill((*band).clone(), &columns, |Row { row, first_column, entries }| {
+                rows[row * columns.len() + first_column..][..entries.len()]
                     .copy_from_slice(bytemuck::cast_slice(entries));
             });
-        };
-        rows.par_chunks_mut(BAND * order).enumerate().for_each_init(filler, fill_band);
+        });
     }
-    rows
+    entries
 }

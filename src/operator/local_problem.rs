@@ -130,7 +130,7 @@ impl LocalProblem {
     /// The coefficients of all functions of the basis. Collective.
     pub fn for_whole_basis(&self, comm: &Communicator, own: &[C64]) -> Vec<C64> {
         if self.choices.method == Method::Dense {
-            comm.all_to_all(&vec![own; comm.size()]).concat()
+            comm.all_gather_lists(own).concat()
         } else {
             Halo::new(comm, &self.partition).with_halo(own)
         }

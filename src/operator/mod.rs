@@ -17,7 +17,7 @@ pub mod scan;
 pub mod tests;
 
 pub use combined_field::{CombinedField, DenseCombinedField};
-pub use dense::DenseMatrix;
+pub use dense::{DenseMatrix, Runs, dense_entries};
 pub use entries::{BlockFiller, IntegratedEntries, Row};
 pub use fast::FastMatrix;
 pub use fast::product_cost::ProductCost;

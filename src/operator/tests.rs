@@ -24,7 +24,7 @@ pub fn test_vector(rows: &Range<usize>, columns: usize) -> Vec<C64> {
 }
 
 fn whole(comm: &Communicator, own: &[C64]) -> Vec<C64> {
-    comm.all_to_all(&vec![own; comm.size()]).concat()
+    comm.all_gather_lists(own).concat()
 }
 
 /// ‖found − exact‖ / ‖exact‖ of vectors that may be spread over the ranks in different ways.

@@ -20,7 +20,7 @@ impl Machine {
     pub fn survey(comm: &Communicator, threads: Option<usize>) -> (Self, Option<String>) {
         let node = comm.node();
         let own = resources::allowed_cores();
-        let masks = node.all_to_all(&vec![&own[..]; node.size()]);
+        let masks = node.all_gather_lists(&own[..]);
         let threads = threads.unwrap_or_else(|| resources::thread_count(&own, &masks));
         let warning = resources::idle_core_warning(&masks, node.all_gather(threads).iter().sum());
         let node_of = comm.all_gather(node.all_gather(comm.rank())[0]);

@@ -7,6 +7,7 @@ mod exchange;
 mod machine;
 pub mod resources;
 mod runtime;
+pub mod scalapack;
 mod scatter;
 pub mod stop;
 #[cfg(test)]
@@ -106,6 +107,19 @@ impl Communicator {
         }
     }
 
+    /// Replaces each value by the greatest that any rank has.
+    pub fn greatest(&self, values: &mut [f64]) {
+        let Some(mpi) = &self.mpi else { return };
+        mpi.all_reduce_into(&values.to_vec()[..], values, SystemOperation::max());
+    }
+
+    /// Whether it is true on any rank.
+    pub fn any(&self, is_true: bool) -> bool {
+        let mut count = [f64::from(is_true)];
+        self.sum(&mut count);
+        count[0] > 0.0
+    }
+
     /// Gives every rank the values of rank `from`.
     pub fn broadcast<T: Pod>(&self, from: usize, values: &mut Vec<T>) {
         let Some(mpi) = &self.mpi else { return };
@@ -141,6 +155,22 @@ impl Communicator {
         values
     }
 
+    /// Each rank's values, on every rank.
+    pub fn all_gather_lists<T: Pod>(&self, values: &[T]) -> Vec<Vec<T>> {
+        let lengths = self.all_gather(values.len());
+        let mut joined = self.gather_joined(values.to_vec());
+        self.broadcast(0, &mut joined);
+        split_by_lengths(&mut joined, lengths.into_iter()).into_iter().map(|own| own.to_vec()).collect()
+    }
+
+    /// [`Self::all_to_all`] for parcels that are needed no more.
+    pub fn trade<T: Pod>(&self, mut parcels: Vec<Vec<T>>) -> Vec<Vec<T>> {
+        let own = std::mem::take(&mut parcels[self.rank()]);
+        let mut received = self.all_to_all(&Vec::from_iter(parcels.iter().map(Vec::as_slice)));
+        received[self.rank()] = own;
+        received
+    }
+
     /// Sends `parcels[r]` to rank r, and returns what each rank sent here.
     pub fn all_to_all<T: Pod>(&self, parcels: &[&[T]]) -> Vec<Vec<T>> {
         let Some(mpi) = &self.mpi else { return vec![parcels[0].to_vec()] };
@@ -159,23 +189,24 @@ impl Communicator {
 
     /// Each rank's values, on the root; empty lists elsewhere.
     pub fn gather<T: Pod>(&self, values: &[T]) -> Vec<Vec<T>> {
-        let mut parcels: Vec<&[T]> = vec![&[]; self.size()];
-        parcels[0] = values;
-        self.all_to_all(&parcels)
+        let lengths = self.all_gather(values.len());
+        let mut joined = self.gather_joined(values.to_vec());
+        let lengths = lengths.into_iter().map(|length| if self.is_root() { length } else { 0 });
+        split_by_lengths(&mut joined, lengths).into_iter().map(|own| own.to_vec()).collect()
     }
 
     /// The same, one after another. The root makes no second copy of them.
-    pub fn gather_joined<T: Pod>(&self, values: &[T]) -> Vec<T> {
+    pub fn gather_joined<T: Pod>(&self, mut values: Vec<T>) -> Vec<T> {
         let lengths = self.all_gather(values.len());
         if !self.is_root() {
-            self.send(0, values);
+            self.send(0, &values);
             return Vec::new();
         }
-        let mut joined = bytemuck::zeroed_vec(lengths.iter().sum());
-        joined[..values.len()].copy_from_slice(values);
-        let places = split_by_lengths(&mut joined, lengths.into_iter());
+        values.reserve_exact(lengths[1..].iter().sum());
+        values.resize(lengths.iter().sum(), T::zeroed());
+        let places = split_by_lengths(&mut values, lengths.into_iter());
         places.into_iter().enumerate().skip(1).for_each(|(rank, place)| self.receive(rank, place));
-        joined
+        values
     }
 
     fn send<T: Pod>(&self, to: usize, values: &[T]) {
@@ -208,7 +239,7 @@ impl Communicator {
             }
             for (rank, values) in outgoing {
                 let partner = mpi.process_at_rank(rank as i32);
-                if rank != self.rank() {
+                if rank != self.rank() && !values.is_empty() {
                     self.bytes_sent.set(self.bytes_sent.get() + size_of_val(values) as u64);
                     self.messages_sent.set(self.messages_sent.get() + 1);
                 }

@@ -21,6 +21,11 @@ impl Runtime {
     /// It may change the environment, so call it before any thread is started.
     pub fn start() -> Result<Self> {
         let (mut universe, mut session_folder) = (None, None);
+        if std::env::var_os("OPENBLAS_NUM_THREADS").is_none() {
+            // As it is loaded, OpenBLAS would start a thread for each core on every rank.
+            // SAFETY: the process has one thread until MPI is started.
+            unsafe { std::env::set_var("OPENBLAS_NUM_THREADS", "1") };
+        }
         if !resources::is_alone_in_step() {
             session_folder = resources::launcher_rank().is_none().then(isolate).flatten();
             let started = mpi::initialize_with_threading(Threading::Funneled)

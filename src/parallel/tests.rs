@@ -4,16 +4,24 @@ use super::{Communicator, Exchange, Request, Runtime};
 use crate::error::Error;
 use crate::numerics::packed::Packed;
 
+const IS_LAUNCHED: &str = "SKINWAVE_TEST_IS_LAUNCHED";
+
 /// Runs the body of a test with no MPI. Then starts the same test on three ranks, where it runs again.
 pub fn on_one_and_three_ranks(body: impl Fn(&Communicator)) {
-    const IS_LAUNCHED: &str = "SKINWAVE_TEST_IS_LAUNCHED";
+    if std::env::var_os(IS_LAUNCHED).is_none() {
+        body(&Communicator::new(None));
+    }
+    on_ranks(3, body);
+}
+
+/// Starts the same test on so many ranks, where it runs its body.
+pub fn on_ranks(ranks: usize, body: impl Fn(&Communicator)) {
     if std::env::var_os(IS_LAUNCHED).is_some() {
         return body(&Runtime::start().unwrap().world());
     }
-    body(&Communicator::new(None));
     let launcher = std::env::var("MPIRUN").unwrap_or_else(|_| "mpirun".into());
     let output = Command::new("timeout")
-        .args(["--kill-after=10", "300", &launcher, "-n", "3"])
+        .args(["--kill-after=10", "300", &launcher, "-n", &ranks.to_string()])
         .arg(std::env::current_exe().unwrap())
         .args(["--exact", std::thread::current().name().unwrap(), "--nocapture"])
         .envs([(IS_LAUNCHED, "1"), ("RAYON_NUM_THREADS", "1")])
@@ -34,7 +42,7 @@ fn values_errors_and_halos_reach_every_rank() {
         let long = |rank: usize| Packed(Vec::from_iter(rank..300_000));
         assert!(comm.scatter(comm.is_root().then_some(long)).0 == long(rank).0);
         let joined = (0..comm.size()).flat_map(|rank| parcel(rank).0).filter(|_| comm.is_root());
-        assert_eq!(comm.gather_joined(&parcel(rank).0), Vec::from_iter(joined));
+        assert_eq!(comm.gather_joined(parcel(rank).0), Vec::from_iter(joined));
         let outcome = if rank == last { Err(Error::Input(rank.to_string())) } else { Ok(()) };
         assert_eq!(comm.agree(outcome), Err(Error::Input(last.to_string())));
         let owner = (rank + 1) % comm.size();

@@ -5,6 +5,14 @@ pub fn srun_command() -> &'static str {
     srun_for(&mpi::environment::library_version().unwrap_or_default())
 }
 
+/// The name of Debian's build for that MPI.
+pub fn scalapack_library() -> &'static str {
+    match mpi::environment::library_version().unwrap_or_default().contains("Open MPI") {
+        true => "libscalapack-openmpi.so",
+        false => "libscalapack-mpich.so",
+    }
+}
+
 fn srun_for(version: &str) -> &'static str {
     if version.contains("Open MPI") {
         "srun --mpi=pmix"

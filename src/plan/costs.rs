@@ -58,6 +58,8 @@ pub const SCAN_PATTERN_DIRECTION: f64 = 3e-6;
 // Bytes of a solve.
 /// Of an idle rank.
 pub const IDLE: f64 = 35e6;
+/// Of ScaLAPACK and its BLAS.
+pub const BLAS: f64 = 20e6;
 /// Of a function with its triangles.
 pub const FUNCTION: f64 = 260.0;
 /// Of a triangle of the root's mesh; and the least while it is meshed, and while it is solved.

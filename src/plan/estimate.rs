@@ -7,6 +7,7 @@ use super::vectors::WIDEST_SPAN;
 use crate::fmm::{FarCost, Octree, Packing};
 use crate::green;
 use crate::linalg::blocks::Block;
+use crate::linalg::lu::BlockCyclic;
 use crate::model::{Model, Region, resolution};
 use crate::numerics::lanes::STRIP;
 use crate::operator::fast::compressed_near_field::{
@@ -14,6 +15,7 @@ use crate::operator::fast::compressed_near_field::{
 };
 use crate::operator::partition::Sorted;
 use crate::operator::{Choices, FEWEST_COMPRESSED};
+use crate::parallel::scalapack;
 use crate::problem::Method;
 use crate::solver::preconditioner;
 
@@ -60,18 +62,31 @@ impl Planner<'_> {
     pub fn dense_estimate(&self, choices: &Choices) -> Estimate {
         let Self { model, machine, demand, .. } = *self;
         let (order, ranks) = (choices.unknowns as f64, machine.ranks() as f64);
-        let matrix = 16.0 * order * order;
+        let (matrix, layout) = (16.0 * order * order, self.block_cyclic(choices));
         let vectors = 16.0 * 5.0 * order * demand.right_sides.min(Estimate::DENSE_WIDTH) as f64;
-        let mut bytes =
-            vec![matrix / ranks + vectors + function_bytes(model) * order; machine.ranks()];
-        bytes[0] += matrix;
+        let own = match layout {
+            Some(own) => 16.0 * (own.entries() + 2 * own.work_space()) as f64 + vectors / ranks + BLAS,
+            None => matrix / ranks + vectors,
+        };
+        let mut bytes = vec![own + function_bytes(model) * order; machine.ranks()];
+        bytes[0] += if layout.is_some() { 0.0 } else { matrix - matrix / ranks };
         let solves = 8.0 * order * order * demand.right_sides as f64 * DENSE_FLOP;
         let passes = (1.0 + f64::from(model.mesh.has_ground))
             * (1.0 + f64::from(!model.metals.neighbours.is_empty()))
             * fill_factor(model);
-        let shared = order * (order * DENSE_ENTRY * passes + 3.0 * FILL_FUNCTION) + solves;
-        let on_root = 8.0 / 3.0 * order.powi(3) * DENSE_FLOP + solves;
-        self.complete(bytes, shared, on_root)
+        let filling = order * (order * DENSE_ENTRY * passes + 3.0 * FILL_FUNCTION);
+        let factoring = 8.0 / 3.0 * order.powi(3) * DENSE_FLOP + solves;
+        match layout {
+            Some(_) => self.complete(bytes, filling + factoring, 0.0),
+            None => self.complete(bytes, filling, factoring),
+        }
+    }
+
+    /// How the ranks would share the factors, if they can. The library is not loaded for a hopeless size.
+    pub fn block_cyclic(&self, choices: &Choices) -> Option<BlockCyclic> {
+        let is_hopeless = 16.0 * (choices.unknowns as f64).powi(2) > self.machine.total_memory();
+        let layout = BlockCyclic::new(choices.unknowns, self.machine.ranks());
+        layout.filter(|_| is_hopeless || scalapack::absence().is_none())
     }
 
     /// Also sets the span, the block width and the search spaces to what memory allows.

@@ -23,12 +23,13 @@ pub use pattern::{refined_directions, sized_pattern};
 use crate::error::{Error, Result};
 use crate::fmm::{Grid, Packing};
 use crate::linalg::Krylov;
+use crate::linalg::lu::BlockCyclic;
 use crate::mesh::MOST_EDGES_AWAY;
 use crate::model::{Formulation, Model};
 use crate::numerics::points::bounds;
 use crate::operator::partition::{Balance, Sorted};
 use crate::operator::{Choices, FEWEST_SHARING};
-use crate::parallel::Machine;
+use crate::parallel::{Machine, scalapack};
 use crate::physics::units::format_frequency;
 use crate::physics::wavenumber;
 use crate::problem::{Method, Outputs, Preconditioner, Problem, Settings, Simulation};
@@ -114,6 +115,10 @@ impl Plan {
                 plan.choices.method,
                 remedy(&plan.choices, &plan.estimate, demand),
             )));
+        }
+        if plan.choices.method == Method::Dense && planner.has_too_many_entries(&plan.choices) {
+            let cause = "ScaLAPACK takes at most 34 GB of the matrix on a rank; use more ranks, with fewer threads each";
+            return Err(simulation.problem.refusal("solver.method", cause));
         }
         if plan.choices.method == Method::Dense {
             return Ok(plan);
@@ -298,7 +303,7 @@ impl<'a> Planner<'a> {
             ALWAYS_DENSE
         };
         let is_dense = match settings.method {
-            Method::Auto if is_tuned || machine.shortage(&dense.bytes).is_some() => false,
+            Method::Auto if is_tuned || self.has_too_many_entries(&choices) || machine.shortage(&dense.bytes).is_some() => false,
             Method::Auto => {
                 choices.unknowns <= always_dense
                     || needs_double
@@ -319,6 +324,14 @@ impl<'a> Planner<'a> {
             };
             plan.estimate = dense;
             plan.warnings.clear();
+            if BlockCyclic::new(choices.unknowns, machine.ranks()).is_some()
+                && let Some(cause) = scalapack::absence()
+            {
+                plan.warnings.push(format!(
+                    "{}: without ScaLAPACK the first rank factors the matrix alone ({cause}); see docs/install.md",
+                    problem.place("solver.method")
+                ));
+            }
             if is_tuned && outputs.conditioning.is_none() {
                 let place = problem.place("solver.method");
                 plan.warnings.push(format!(
@@ -332,6 +345,11 @@ impl<'a> Planner<'a> {
                 problem.place("frequency")
             ));
         }
+    }
+
+    /// For ScaLAPACK to count on one rank.
+    fn has_too_many_entries(&self, choices: &Choices) -> bool {
+        self.block_cyclic(choices).is_some_and(|own| own.entries() > scalapack::MOST_ENTRIES)
     }
 
     /// Whether the iterative methods in f32 may lose the answer. The EFIE's two terms differ by the

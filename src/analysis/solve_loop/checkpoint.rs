@@ -179,7 +179,7 @@ impl<'a> Checkpointer<'a> {
             ),
         });
         let whole =
-            |own: &[C64]| comm.gather_joined(&Vec::from_iter(own.iter().copied().map(narrow)));
+            |own: &[C64]| comm.gather_joined(Vec::from_iter(own.iter().copied().map(narrow)));
         // The iterates come first, in case a later run has no room for all.
         let solutions =
             iterates.into_iter().flat_map(Columns::iter).chain(recycled.iter()).map(whole);

@@ -93,7 +93,7 @@ pub fn region_patterns(
     let places = Vec::from_iter((0..neighbourhood.own.len()).filter(is_inside));
     let keys = &partition.tree.leaf_keys()[neighbourhood.own.clone()];
     let own = Vec::from_iter(places.iter().map(|&place| keys[place]));
-    let all = comm.all_to_all(&vec![&own[..]; comm.size()]);
+    let all = comm.all_gather_lists(&own[..]);
     let cuts = &Vec::from_iter((0..=all.len()).map(|rank| all[..rank].iter().map(Vec::len).sum()));
     let grid = partition.tree.grid.scaled(material.scale());
     let tree = &Octree::new(grid, all.concat(), local.choices.method != Method::Fmm);

@@ -108,8 +108,8 @@ impl<'a> Loads<'a> {
             }
         }
         let (places, values): (Vec<[usize; 2]>, Vec<C64>) = own.into_iter().unzip();
-        let places = self.comm.all_to_all(&vec![&places[..]; self.comm.size()]).concat();
-        let values = self.comm.all_to_all(&vec![&values[..]; self.comm.size()]).concat();
+        let places = self.comm.all_gather_lists(&places[..]).concat();
+        let values = self.comm.all_gather_lists(&values[..]).concat();
         let mut overlaps = vec![Vec::new(); self.gaps.len()];
         for ([row, column], value) in places.into_iter().zip(values) {
             overlaps[row].push((column, value));

@@ -1,5 +1,7 @@
 //! A dense matrix, factored once in place.
 
+mod distributed;
+
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::lu::partial_pivoting::{factor, solve};
 use faer::linalg::triangular_solve::{
@@ -8,6 +10,8 @@ use faer::linalg::triangular_solve::{
 use faer::perm::PermRef;
 use faer::traits::ComplexField;
 use faer::{Mat, MatMut, MatRef, Par};
+
+pub use distributed::{BlockCyclic, DistributedLu};
 
 use crate::numerics::C64;
 
