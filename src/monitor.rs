@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::time::Instant;
 
+use crate::parallel::effort;
 use crate::parallel::resources::{peak_memory, resident_memory};
 
 /// Where progress and warnings go.
@@ -28,16 +29,16 @@ pub struct Monitor<'a> {
     pub reporter: &'a dyn Reporter,
     started: RefCell<Instant>,
     seconds: RefCell<Vec<(String, f64)>>,
-    /// The most bytes seen resident in each stage.
-    memory: RefCell<HashMap<&'static str, u64>>,
+    /// For each stage: the most bytes seen resident, and its [`effort`].
+    usage: RefCell<HashMap<&'static str, (u64, [f64; 3])>>,
     warnings: RefCell<Vec<String>>,
 }
 
 impl<'a> Monitor<'a> {
     pub fn new(reporter: &'a dyn Reporter) -> Self {
         let started = RefCell::new(Instant::now());
-        let (seconds, memory, warnings) = Default::default();
-        Self { reporter, started, seconds, memory, warnings }
+        let (seconds, usage, warnings) = Default::default();
+        Self { reporter, started, seconds, usage, warnings }
     }
 
     /// Gives a warning that is about the answer, and keeps it to be saved with that.
@@ -58,12 +59,13 @@ impl<'a> Monitor<'a> {
 
     /// Adds the time of `work` to a stage.
     pub fn time<T>(&self, name: &'static str, work: impl FnOnce() -> T) -> T {
-        let (start, old_peak) = (Instant::now(), peak_memory());
+        let (start, old_peak, before) = (Instant::now(), peak_memory(), effort());
         let outcome = work();
         // The system keeps one peak for the whole process, which tells of a stage only if it rose.
         let bytes = Some(peak_memory()).filter(|&peak| peak > old_peak);
-        let mut memory = self.memory.borrow_mut();
-        let most = memory.entry(name).or_default();
+        let mut usage = self.usage.borrow_mut();
+        let ((most, efforts), after) = (usage.entry(name).or_default(), effort());
+        (0..3).for_each(|kind| efforts[kind] += after[kind] - before[kind]);
         *most = bytes.unwrap_or_else(resident_memory).max(*most);
         let mut seconds = self.seconds.borrow_mut();
         match seconds.iter_mut().find(|(stage, _)| *stage == name) {
@@ -73,9 +75,9 @@ impl<'a> Monitor<'a> {
         outcome
     }
 
-    /// The bytes of each stage since the last call.
-    pub fn take_memory(&self) -> HashMap<&'static str, u64> {
-        self.memory.take()
+    /// The bytes and the effort of each stage since the last call.
+    pub fn take_usage(&self) -> HashMap<&'static str, (u64, [f64; 3])> {
+        self.usage.take()
     }
 
     /// The stages and the `total` since the last call.

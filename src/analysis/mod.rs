@@ -1,6 +1,6 @@
 //! Answers what is asked of a problem, one frequency at a time, with nothing on disk.
 //!
-//! The root builds a [`Prepared`] model, and all ranks then call [`solve`] for each frequency. That
+//! The ranks build a model ([`SetUp`]), and then all call [`solve`] for each frequency. That
 //! solves for each `excitation` (in `solve_loop`) and shows their currents to the `outputs`; or it runs a study of
 //! `conditioning`, or fits currents to a scan (`reconstruct`). `interpolation` answers a band of
 //! frequencies from a few that are solved.
@@ -14,6 +14,7 @@ mod outline;
 pub mod outputs;
 mod prepared;
 pub mod reconstruct;
+mod set_up;
 mod solve;
 mod solve_loop;
 #[cfg(test)]
@@ -21,6 +22,7 @@ mod tests;
 
 pub use outline::outline;
 pub use prepared::{Prepared, most_triangles, spread};
+pub use set_up::{Build, SetUp};
 pub use solve::{local_problem, solve};
 pub use solve_loop::{CheckpointStore, Checkpoints, Progress, Vectors};
 
@@ -41,7 +43,11 @@ fn describe(local: &LocalProblem, frequency: f64) -> Solution {
         equation: choices.formulation.equation(),
         alpha: choices.formulation.hull_alpha,
         preconditioner: choices.preconditioner.name().into(),
-        levels: if is_fast && local.partition.has_far_pairs() { tree.levels() as u64 } else { 0 },
+        levels: if is_fast && local.partition.has_far_pairs() {
+            local.partition.levels as u64
+        } else {
+            0
+        },
         cube: if is_fast { tree.side(0) / wavenumber(frequency) } else { 0.0 },
         ..Solution::default()
     }

@@ -1,6 +1,6 @@
 //! The model as plain arrays, for results and for pictures.
 
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, Sketch};
 use crate::numerics::Vec3;
 use crate::problem::Problem;
 use crate::solution::{Marker, MeshArrays, Outline, WireArrays};
@@ -27,6 +27,22 @@ pub fn outline(problem: &Problem, mesh: &Mesh, gaps: &[Vec3]) -> Outline {
     }
     let outline = Outline::of(mesh_arrays(problem, mesh), media(problem));
     Outline { markers, has_ground: mesh.has_ground, ..outline }
+}
+
+/// Of a mesh of so many triangles.
+pub fn outline_of_sketch(problem: &Problem, sketch: Sketch, solved_triangles: usize) -> Outline {
+    let Sketch { vertices, triangles, part_of } = sketch;
+    let mesh = MeshArrays {
+        vertices,
+        metal: triangles.len(),
+        triangles,
+        part_of,
+        ..mesh_arrays(problem, &Mesh::default())
+    };
+    Outline {
+        solved_triangles,
+        ..Outline::of(mesh, media(problem)).within(Outline::STORED_TRIANGLES)
+    }
 }
 
 /// The name of each region.

@@ -1,13 +1,14 @@
 //! The model on the root, meshed and checked, and its plans for each frequency.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use super::aliasing::aliasing;
 use super::outline::outline;
 use super::outputs::monostatic::Monostatic;
 use super::{interpolation, outputs, reconstruct};
 use crate::error::Result;
-use crate::model::Model;
+use crate::model::{Model, large};
 use crate::parallel::{Machine, resources};
 use crate::plan::costs::{MESHING_TRIANGLE, SOLVING_TRIANGLE};
 use crate::plan::{ConditioningPlan, Demand, Plan, refined_directions, sized_pattern};
@@ -16,6 +17,9 @@ use crate::solution::{Layout, Outline};
 
 /// So many triangles are meshed in moments, which lets a refusal say how many nodes would do.
 const QUICKLY_MESHED: f64 = 1e7;
+
+/// A forecast meshes fewer, in about a second and 200 MB. More are refused.
+const SAMPLED_TRIANGLES: Range<f64> = 5e5..1e11;
 
 /// The largest mesh that is worth making on this machine.
 pub fn most_triangles(machine: &Machine) -> usize {
@@ -37,6 +41,10 @@ pub struct Prepared {
     /// The index of the last frequency that will be solved, if that is known. Solving it drops the
     /// model as soon as the ranks have their parts, to make room.
     pub last_frequency: Option<usize>,
+    /// If the root does not hold the mesh.
+    pub outline: Option<Outline>,
+    /// Why the root builds a large mesh alone.
+    pub obstacle: Option<String>,
 }
 
 /// How one frequency is done.
@@ -64,11 +72,44 @@ impl Prepared {
             }
             None => (None, Model::new(simulation, max_triangles)?),
         };
+        Self::of_model(simulation, warnings, (scan, model))
+    }
+
+    /// For a forecast. A model of many triangles is not meshed, if a sample can stand for it.
+    pub fn for_forecast(
+        simulation: Simulation,
+        warnings: &[String],
+        machine: &Machine,
+    ) -> Result<Self> {
+        let Outputs { conditioning, reconstruct, .. } = simulation.outputs;
+        let size = large::expected_size(simulation)
+            .filter(|_| conditioning.is_none() && reconstruct.is_none());
+        let is_distributed =
+            size.is_some_and(large::is_large) && large::obstacle(simulation).is_none();
+        let is_sampled = |size: f64| {
+            SAMPLED_TRIANGLES.contains(&size)
+                && (is_distributed || size * MESHING_TRIANGLE <= machine.root_memory())
+        };
+        if let Some(model) =
+            size.is_some_and(is_sampled).then(|| Model::estimated(simulation)).flatten()
+        {
+            return Self::of_model(simulation, warnings, (None, model));
+        }
+        let mut whole = Self::new(simulation, warnings, machine)?;
+        whole.model.is_distributed = is_distributed;
+        Ok(whole)
+    }
+
+    pub(super) fn of_model(
+        simulation: Simulation,
+        warnings: &[String],
+        (scan, model): (Option<reconstruct::Setup>, Model),
+    ) -> Result<Self> {
         let is_band = interpolation::is_band(simulation);
         let pattern = sized_pattern(&model, simulation, is_band).filter(|_| scan.is_none());
         let outputs = &*with_pattern(simulation.outputs, pattern.clone());
         let simulation = Simulation { outputs, ..simulation };
-        let mut demand = outputs::demand(simulation, model.mesh.elements());
+        let mut demand = outputs::demand(simulation, model.totals.elements);
         let mut warnings = [warnings, &model.mesh.warnings].concat();
         if pattern.as_ref().is_some_and(|pattern| pattern.search.is_none()) {
             let cause = "the model is too many wavelengths across for its peak to be found, so the peak's \
@@ -82,7 +123,17 @@ impl Prepared {
             warnings.extend(model.check_density(simulation)?);
             warnings.extend(aliasing(simulation, &model.mesh));
         }
-        Ok(Self { model, scan, pattern, is_band, demand, warnings, last_frequency: None })
+        Ok(Self {
+            model,
+            scan,
+            pattern,
+            is_band,
+            demand,
+            warnings,
+            last_frequency: None,
+            outline: None,
+            obstacle: None,
+        })
     }
 
     /// Of the mesh, of any scan, and of a pattern's default angles if they are finer than usual.
@@ -93,7 +144,7 @@ impl Prepared {
 
     pub fn unknowns(&self) -> usize {
         let Self { model, scan, .. } = self;
-        scan.as_ref().map_or(model.functions.len(), |scan| scan.unknowns(&model.mesh))
+        scan.as_ref().map_or(model.totals.unknowns, |scan| scan.unknowns(&model.mesh))
     }
 
     /// Fails if the frequency cannot be done.
@@ -117,7 +168,8 @@ impl Prepared {
     pub fn layout(&self, simulation: Simulation) -> Layout {
         let Model { mesh, feeds, .. } = &self.model;
         let gaps = Vec::from_iter(feeds.terminals.iter().map(|terminal| terminal.centre));
-        let outline = outline(simulation.problem, mesh, &gaps).within(Outline::STORED_TRIANGLES);
+        let of_mesh = || outline(simulation.problem, mesh, &gaps).within(Outline::STORED_TRIANGLES);
+        let outline = self.outline.clone().unwrap_or_else(of_mesh);
         let outputs = &*with_pattern(simulation.outputs, self.pattern.clone());
         let asked = match &self.scan {
             Some(scan) => scan.layout(mesh),

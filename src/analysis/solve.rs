@@ -1,28 +1,32 @@
 //! Solves one frequency: the root plans it, the ranks get their parts, and all work out the answer.
 
 use super::prepared::{Plans, Prepared, with_pattern};
+use super::set_up::SetUp;
 use super::solve_loop::{self, Checkpoints};
 use super::{conditioning, outputs, reconstruct, worst};
 use crate::error::Result;
 use crate::monitor::Monitor;
+use crate::numerics::Vec3;
 use crate::operator::LocalProblem;
 use crate::parallel::{Communicator, Machine, resources};
 use crate::physics::units::format_frequency;
-use crate::plan::{Plan, distribute};
+use crate::physics::wavenumber;
+use crate::plan::{Plan, distribute, distribute_across_ranks};
 use crate::problem::Simulation;
 use crate::solution::Solution;
 
-/// Solves the frequency of that index. Collective; the root alone has `prepared`, and gets a whole
+/// Solves the frequency of that index. Collective; the root alone gets a whole
 /// solution. The model is taken away only at its [`Prepared::last_frequency`].
 pub fn solve(
     comm: &Communicator,
     machine: &Machine,
     simulation: Simulation,
     index: usize,
-    prepared: &mut Option<Prepared>,
+    set_up: &mut SetUp,
     checkpoints: Option<Checkpoints>,
     monitor: &Monitor,
 ) -> Result<Solution> {
+    let prepared = &set_up.prepared;
     let (frequency, sent_before) = (simulation.problem.frequencies[index], comm.traffic()[0]);
     let plan = |root: &Prepared| root.plans(simulation, frequency, machine);
     let plans =
@@ -33,7 +37,7 @@ pub fn solve(
         monitor.reporter.note(&announcement(simulation, (index, root.is_band), plans));
     }
     let last = plans.as_ref().and_then(|plans| plans.solves().last());
-    let owners = prepared.as_ref().zip(last).map(|(root, last)| last.owners(&root.model));
+    let mut owners = prepared.as_ref().zip(last).map(|(root, last)| last.owners(&root.model));
     let finished = |solution: Solution| {
         let bytes_sent = comm.all_gather(comm.traffic()[0] - sent_before).iter().sum();
         Solution { bytes_sent, seconds: monitor.take_seconds(), ..solution }
@@ -49,16 +53,39 @@ pub fn solve(
     let (conditioning_plan, plan) =
         plans.map_or((None, None), |plans| (plans.conditioning, plans.waves));
     let model = prepared.as_ref().map(|root| &root.model);
-    let elements = model.map_or([0; 2], |model| model.mesh.elements());
+    let elements = model.map_or([0; 2], |model| model.totals.elements);
     let conditioned = simulation.outputs.conditioning.as_ref().map(|table| {
         let on_root = model.zip(conditioning_plan);
         conditioning::answer(comm, simulation, table, frequency, on_root, monitor)
     });
-    let local = (outputs::demand(simulation, [0; 2]).right_sides > 0).then(|| {
-        monitor.time("partition", || distribute(comm, simulation, model.zip(plan.as_ref()), None))
-    });
+    let mut distributed = || {
+        let Some(own) = &set_up.local else {
+            return distribute(comm, simulation, model.zip(plan.as_ref()), None);
+        };
+        let (local, cuts) = distribute_across_ranks(comm, simulation, own, plan.as_ref());
+        let rank_at = |point: Vec3| {
+            cuts.owner(local.partition.tree.grid.locate(point * wavenumber(frequency)).0) as u32
+        };
+        let shown = prepared
+            .iter()
+            .flat_map(|root| &root.outline)
+            .filter(|_| comm.size() > 1)
+            .map(|own| &own.mesh);
+        owners = Some(
+            shown
+                .flat_map(|mesh| {
+                    mesh.triangles.iter().map(|own| rank_at(mesh.vertices[own[0] as usize]))
+                })
+                .collect(),
+        );
+        local
+    };
+    let local = (outputs::demand(simulation, [0; 2]).right_sides > 0)
+        .then(|| monitor.time("partition", &mut distributed));
     drop(plan);
-    prepared.take_if(|root| root.last_frequency == Some(index));
+    if comm.broadcast_value(prepared.as_ref().map(|root| root.last_frequency == Some(index))) {
+        *set_up = SetUp::default();
+    }
     resources::release_freed_memory();
     let answer = |local| {
         solve_loop::answer(comm, simulation, &local, (frequency, elements), checkpoints, monitor)

@@ -35,9 +35,10 @@ fn prepare(comm: &Communicator, simulation: Simulation) -> (Machine, Option<Prep
 
 /// The model, and each array of the answer.
 fn solved(comm: &Communicator, simulation: Simulation) -> Option<(Prepared, Vec<Vec<C64>>)> {
-    let ((machine, mut prepared), monitor) = (prepare(comm, simulation), Monitor::new(&Silent));
-    let found = solve(comm, &machine, simulation, 0, &mut prepared, None, &monitor).unwrap();
-    let root = prepared?;
+    let ((machine, prepared), monitor) = (prepare(comm, simulation), Monitor::new(&Silent));
+    let mut set_up = SetUp { prepared, local: None };
+    let found = solve(comm, &machine, simulation, 0, &mut set_up, None, &monitor).unwrap();
+    let root = set_up.prepared?;
     let mut results = vec![
         found.bistatic,
         found.monostatic,

@@ -1,13 +1,51 @@
-//! A few scattered functions of a basis, as a basis of their own.
+//! A few scattered functions of a basis, as a basis of their own; and several bases as one.
 
-use std::collections::HashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Basis, MagneticCurrents, SegmentHalf, TriangleHalf};
 
 impl Basis {
+    /// Some functions of several bases of bare metal. Triangles with one `id` become one.
+    pub fn joined<'a>(functions: impl Iterator<Item = (&'a Self, usize)>) -> Self {
+        let mut whole = Self::default();
+        whole.extend(functions, FxHashMap::default());
+        whole
+    }
+
+    /// The same for all functions of another.
+    pub fn append(&mut self, other: &Self) {
+        let wanted = FxHashSet::from_iter(other.triangles.iter().map(|triangle| triangle.id));
+        let known = self
+            .triangles
+            .iter()
+            .map(|triangle| triangle.id)
+            .zip(0..)
+            .filter(|own| wanted.contains(&own.0));
+        self.extend((0..other.len()).map(|function| (other, function)), known.collect());
+    }
+
+    /// `places` are those of the triangles that it has already.
+    fn extend<'a>(
+        &mut self,
+        functions: impl Iterator<Item = (&'a Self, usize)>,
+        mut places: FxHashMap<u64, u32>,
+    ) {
+        for (basis, function) in functions {
+            for half in basis.halves(function) {
+                let triangle = *places.entry(basis.triangle(half).id).or_insert_with(|| {
+                    self.triangles.push(*basis.triangle(half));
+                    self.triangles.len() as u32 - 1
+                });
+                self.halves.push(TriangleHalf { triangle, ..*half });
+            }
+            self.push([], basis.alpha[function]);
+            self.medium = basis.medium;
+        }
+    }
+
     pub fn select(&self, functions: &[u32]) -> Self {
         let mut chosen = Self { medium: self.medium, ..Self::default() };
-        let (mut places, mut segment_places) = (HashMap::new(), HashMap::new());
+        let (mut places, mut segment_places) = (FxHashMap::default(), FxHashMap::default());
         for &function in functions {
             for half in self.halves(function as usize) {
                 let triangle = *places.entry(half.triangle).or_insert_with(|| {

@@ -27,7 +27,10 @@ pub use cost::FarCost;
 pub use expansions::{Expansions, WeightedPoint};
 pub use interaction_lists::InteractionLists;
 pub use leaves::{Amplitude, Field};
-pub use octree::{Grid, Key, Octree, SourceCopies};
+pub use octree::{
+    Cube, EssentialTree, Grid, Key, KeyCuts, Octree, SourceCopies, around, have_far_pairs,
+    parents_of, touching,
+};
 pub use sampling::{Block, Packing, Resolution};
 pub use translation::Translator;
 
@@ -38,7 +41,7 @@ use crate::parallel::{Communicator, Exchange};
 use aggregation::{Aggregation, Transit};
 use interpolation::Interpolator;
 use leaves::{Leaf, LeafTables};
-use partition::LevelPartition;
+use partition::{LevelPartition, row_groups};
 use sampling::Sampling;
 
 /// The side of the largest leaf, in wavelengths. Beyond it the harmonics leave the range of f32.
@@ -101,16 +104,23 @@ pub struct Multipoles {
 }
 
 impl Multipoles {
-    /// `leaf_cuts` are the first leaf of each rank, and then their number. Collective.
+    /// The ranks hold runs of the leaves' curve in their order, and this one those of its `own` tree. Collective.
     pub fn new(
         comm: &Communicator,
-        tree: &Octree,
-        leaf_cuts: &[usize],
+        (own, is_multilevel): (&Octree, bool),
         resolution: Resolution,
         further: &dyn Fn(&LevelLayout) -> Option<Box<dyn FurtherTranslation>>,
     ) -> Self {
         let rank = comm.rank();
-        let splits = LevelPartition::all(tree, leaf_cuts, resolution);
+        let sharing = |level: usize, cubes: usize| match own.side(level) {
+            side if resolution.carries_across(side) => {
+                row_groups(comm.size(), level, cubes, resolution.bandwidth(side))
+            }
+            _ => 1,
+        };
+        let leaves = Vec::from_iter(own.leaf_keys().iter().map(|&key| (key, 0)));
+        let essential = EssentialTree::new(comm, (own.grid, is_multilevel), &leaves, sharing);
+        let (tree, splits) = (&essential.tree, LevelPartition::all(&essential, resolution));
         let samplings: Vec<Sampling> =
             splits.iter().map(|split| Sampling::new(split.bandwidth, resolution.packing)).collect();
         let level = |(level, split): (usize, &LevelPartition)| {

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::octree::Octree;
+use super::octree::EssentialTree;
 use super::sampling::{Packing, Resolution};
 use crate::numerics::lanes::STRIP;
 use crate::parallel::Request;
@@ -30,49 +30,56 @@ pub struct Run {
 pub struct LevelPartition {
     pub bandwidth: usize,
     packing: Packing,
+    /// The number among all of each cube that this rank knows, and of each cube group's first.
+    numbers: Vec<usize>,
     cube_cuts: Vec<usize>,
     row_cuts: Vec<usize>,
 }
 
+/// How many ranks share their cubes on a level that has so many.
+pub fn row_groups(ranks: usize, level: usize, cubes: usize, bandwidth: usize) -> usize {
+    let most = if level == 0 { 1 } else { ranks.min((bandwidth + 1) / FEWEST_ROWS) };
+    (2..=most).filter(|&groups| ranks.is_multiple_of(groups)).fold(1, |so_far, groups| {
+        let cube_groups = ranks / so_far;
+        if cubes < FEWEST_CUBES.min(CUBES_FOR_GROUP * cube_groups) * cube_groups {
+            groups
+        } else {
+            so_far
+        }
+    })
+}
+
 impl LevelPartition {
-    /// One for each level that a wave carries across, and at least one. `leaf_cuts` are the first leaf of each rank, and then their number.
-    pub fn all(tree: &Octree, leaf_cuts: &[usize], resolution: Resolution) -> Vec<Self> {
-        let ranks = leaf_cuts.len() - 1;
-        let mut rank_cuts = leaf_cuts.to_vec();
-        let mut splits = Vec::new();
+    /// One for each level that a wave carries across, and at least one.
+    pub fn all(
+        EssentialTree { tree, numbers, cuts, .. }: &EssentialTree,
+        resolution: Resolution,
+    ) -> Vec<Self> {
         let is_used = |&level: &usize| level == 0 || resolution.carries_across(tree.side(level));
-        for level in (0..tree.levels()).take_while(is_used) {
-            let bandwidth = resolution.bandwidth(tree.side(level));
-            let rows = bandwidth + 1;
-            let mut row_groups = 1;
-            if level > 0 {
-                rank_cuts.iter_mut().for_each(|cut| *cut = tree.parent(level - 1, *cut));
-                let most = ranks.min(rows / FEWEST_ROWS);
-                for groups in (2..=most).filter(|&groups| ranks.is_multiple_of(groups)) {
-                    let cube_groups = ranks / row_groups;
-                    let fewest = FEWEST_CUBES.min(CUBES_FOR_GROUP * cube_groups);
-                    if tree.cubes(level) < fewest * cube_groups {
-                        row_groups = groups;
-                    }
-                }
-            }
-            splits.push(Self {
+        let of_level = |level: usize| {
+            let (bandwidth, ranks) =
+                (resolution.bandwidth(tree.side(level)), cuts[level].len() - 1);
+            let groups = row_groups(ranks, level, cuts[level][ranks], bandwidth);
+            Self {
                 bandwidth,
                 packing: resolution.packing,
-                cube_cuts: rank_cuts.iter().copied().step_by(row_groups).collect(),
-                row_cuts: (0..=row_groups).map(|group| group * rows / row_groups).collect(),
-            });
-        }
-        splits
+                numbers: numbers[level].clone(),
+                cube_cuts: cuts[level].iter().copied().step_by(groups).collect(),
+                row_cuts: (0..=groups).map(|group| group * (bandwidth + 1) / groups).collect(),
+            }
+        };
+        (0..tree.levels()).take_while(is_used).map(of_level).collect()
     }
 
     pub fn row_groups(&self) -> usize {
         self.row_cuts.len() - 1
     }
 
+    /// This rank's own, among those that it knows.
     pub fn cubes(&self, rank: usize) -> Range<usize> {
         let group = rank / self.row_groups();
-        self.cube_cuts[group]..self.cube_cuts[group + 1]
+        let place = |cut: usize| self.numbers.partition_point(|&number| number < cut);
+        place(self.cube_cuts[group])..place(self.cube_cuts[group + 1])
     }
 
     pub fn rows(&self, rank: usize) -> Range<usize> {
@@ -111,9 +118,10 @@ impl LevelPartition {
 
     /// Asks for the strips of a run of a cube.
     pub fn request(&self, cube: usize, run: &Run) -> Request {
+        let cube = self.numbers[cube];
         let cube_group = self.cube_cuts.partition_point(|&cut| cut <= cube) - 1;
         let owner = cube_group * self.row_groups() + run.group;
-        let start = (cube - self.cubes(owner).start) * self.cube_strips(owner);
+        let start = (cube - self.cube_cuts[cube_group]) * self.cube_strips(owner);
         Request { owner, start: start + 4 * run.blocks.start, length: 4 * run.blocks.len() }
     }
 }

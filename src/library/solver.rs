@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use super::{Matrix, Outputs, Problem, Results, Settings, Solution, resolve};
-use crate::analysis::{self, Prepared};
+use crate::analysis::{self, Build, SetUp};
 use crate::error::{Error, Result};
 use crate::job::Job;
 use crate::linalg::Operator;
@@ -63,14 +63,16 @@ impl Solver {
                 "nothing is asked for; give the problem a port, or ask for an output".into(),
             ));
         }
-        let (simulation, mut prepared) = (job.simulation(), self.prepare(&job, monitor)?);
-        let layout =
-            prepared.as_ref().map(|root| analysis::outputs::layout(simulation, &root.model.mesh));
+        let (simulation, mut set_up) = (job.simulation(), self.prepare(&job, SetUp::new, monitor)?);
+        let layout = set_up
+            .prepared
+            .as_ref()
+            .map(|root| analysis::outputs::layout(simulation, &root.model.mesh));
         let layout = comm.broadcast_value(layout);
         let mut solutions = Vec::new();
         for index in 0..job.problem.frequencies.len() {
             let solved =
-                analysis::solve(comm, machine, simulation, index, &mut prepared, None, monitor)?;
+                analysis::solve(comm, machine, simulation, index, &mut set_up, None, monitor)?;
             let solved = comm.broadcast_value(Some(solved));
             if !solved.converged {
                 // The warnings name the excitation that failed, and any likely cause.
@@ -95,7 +97,7 @@ impl Solver {
         let [frequency] = job.problem.frequencies[..] else {
             return Err(job.problem.refusal("frequency", "a matrix is of one frequency"));
         };
-        let prepared = self.prepare(&job, monitor)?;
+        let SetUp { prepared, .. } = self.prepare(&job, SetUp::on_root, monitor)?;
         let local = &analysis::local_problem(comm, machine, job.simulation(), prepared, monitor)?;
         let warnings = comm.broadcast_value(Some(monitor.take_warnings()));
         let loads = Loads::new(comm, local, None);
@@ -112,13 +114,12 @@ impl Solver {
         matrix.agree(outcome)
     }
 
-    /// The model, on the root.
-    fn prepare(&self, job: &Job, monitor: &Monitor) -> Result<Option<Prepared>> {
+    fn prepare(&self, job: &Job, build: Build, monitor: &Monitor) -> Result<SetUp> {
         self.comm.check_environment()?;
-        let prepared =
-            self.comm.on_root(|| Prepared::new(job.simulation(), &job.warnings, &self.machine))?;
-        let warnings = prepared.iter().flat_map(|root| &root.warnings).chain(&self.idle_cores);
+        let set_up = build(&self.comm, job.simulation(), &job.warnings, &self.machine)?;
+        let warnings =
+            set_up.prepared.iter().flat_map(|root| &root.warnings).chain(&self.idle_cores);
         warnings.for_each(|warning| monitor.warn(warning));
-        Ok(prepared)
+        Ok(set_up)
     }
 }

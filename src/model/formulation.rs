@@ -73,12 +73,21 @@ impl Formulation {
             let is_combined = formulation.alpha(model, function) < 1.0;
             interfaces[usize::from(is_combined)] += 1;
         }
-        Self { interfaces, ..formulation }
+        // A coarser mesh may stand for the real one.
+        let ratio = model.totals.unknowns / model.functions.len().max(1);
+        Self { interfaces: interfaces.map(|count| count * ratio), ..formulation }
     }
 
     pub fn new(model: &Model, hull_alpha: f64, vicinity: f64) -> Self {
         let formulation = Self { hull_alpha, vicinity, between: 1.0, ..Self::default() };
         let any = |electric: bool| {
+            if model.functions.is_empty() {
+                return 0 < if electric {
+                    model.mesh.open_bodies
+                } else {
+                    model.mesh.closed_bodies
+                };
+            }
             model.functions.iter().any(|function| {
                 matches!(function, Function::Edge(rwg) if formulation.is_electric(model, rwg.edge as usize) == electric)
             })

@@ -1,4 +1,5 @@
 //! The whole mesh with its functions, and the checks of it against the problem. Only the root has one.
+//! A `large` model is spread over the ranks instead.
 
 mod approximations;
 mod circuit;
@@ -7,6 +8,7 @@ mod discretise;
 mod feeds;
 mod formulation;
 mod ground;
+pub mod large;
 mod links;
 mod metals;
 mod model_basis;
@@ -19,6 +21,7 @@ use rayon::prelude::*;
 
 pub use circuit::Circuit;
 pub use formulation::Formulation;
+pub use large::LocalModel;
 pub use model_basis::ModelBasis;
 pub use regions::{PointRegions, Region, resolution};
 
@@ -28,7 +31,7 @@ use crate::mesh::{Mesh, MeshBuilder, MeshContext};
 use crate::numerics::Vec3;
 use crate::physics::units::format_frequency;
 use crate::physics::{SPEED_OF_LIGHT, wavenumber};
-use crate::problem::{Discretization, Equation, Problem, Settings, Simulation};
+use crate::problem::{Discretization, Equation, Simulation};
 use feeds::Feeds;
 use metals::Metals;
 use part_sizes::Sizes;
@@ -41,7 +44,22 @@ const MIXABLE_ALPHA: f64 = 0.35;
 /// In radians. With shorter edges a higher α at creases costs products and gains nothing.
 const GRADED_EDGE: f64 = 0.2;
 
+/// Of the whole model, even if its mesh is only a part or a sample.
+#[derive(Clone, Copy)]
+pub struct Totals {
+    pub unknowns: usize,
+    /// Triangles and segments.
+    pub elements: [usize; 2],
+    /// In square metres.
+    pub metal_area: f64,
+}
+
 pub struct Model {
+    pub totals: Totals,
+    /// If it only serves to plan: some points of the surface in metres, which lie as its functions do.
+    pub sample: Option<Vec<Vec3>>,
+    /// Whether the ranks build and hold the mesh together.
+    pub is_distributed: bool,
     pub mesh: Mesh,
     pub functions: Vec<Function>,
     pub feeds: Feeds,
@@ -100,7 +118,7 @@ impl Model {
             };
             return Err(Error::Input(format!("{}: {cause}", problem.name())));
         }
-        let sizes = Sizes::of_parts(&mesh, problem);
+        let sizes = Sizes::of_edges(&mesh, problem, |_| true);
         let whole = Sizes::together(&sizes).with_wires(&mesh.wires);
         let feeds = Feeds::new(problem, &mesh, &functions)?;
         let metals = Metals::new(simulation, &mesh, feeds.inside.is_some())?;
@@ -108,7 +126,11 @@ impl Model {
         functions.extend(Function::magnetic(&mesh, has_field));
         functions.extend(metals.magnetic_functions(&mesh));
         let regions = Region::all(problem, &mesh, &functions, &metals)?;
+        let metal_area = mesh.area(0..mesh.metal_count as u32);
         let mut model = Self {
+            totals: Totals { unknowns: functions.len(), elements: mesh.elements(), metal_area },
+            sample: None,
+            is_distributed: false,
             bounds: whole.bounds,
             mean_edge: whole.mean_edge(),
             mean_index: whole.mean_index(),
@@ -125,19 +147,65 @@ impl Model {
             mesh,
         };
         model.check_equation(simulation)?;
-        model.creases = model.creases_for_alpha(problem, simulation.settings);
+        model.creases = model.creases_for_alpha(simulation, || model.mesh.near_creases());
         Ok(model)
     }
 
+    /// Of perfect metal in free space, with no functions yet. The figures are those of the whole.
+    fn of_bare_metal(
+        simulation: Simulation,
+        (mesh, creases): (Mesh, Vec<bool>),
+        sizes: Vec<Sizes>,
+        (totals, support_radius): (Totals, f64),
+    ) -> Self {
+        let whole = Sizes::together(&sizes);
+        let (bounds, functions) = (whole.bounds, totals.unknowns);
+        let model = Self {
+            totals,
+            sample: None,
+            is_distributed: false,
+            bounds,
+            mean_edge: whole.mean_edge(),
+            mean_index: 1.0,
+            support_radius,
+            regions: vec![Region {
+                number: 0,
+                functions,
+                support_radius,
+                bounds,
+                touches_ground: false,
+            }],
+            point_regions: PointRegions::default(),
+            clearances: Vec::new(),
+            creases: None,
+            contrast: contrast::least_contrast(simulation.problem, &mesh),
+            sizes,
+            feeds: Feeds::default(),
+            metals: Metals::default(),
+            functions: Vec::new(),
+            mesh,
+        };
+        Self { creases: model.creases_for_alpha(simulation, || creases), ..model }
+    }
+
     /// On bare metal, the corrected MFIE is about as accurate as the EFIE except at creases.
-    fn creases_for_alpha(&self, problem: &Problem, settings: &Settings) -> Option<Vec<bool>> {
+    fn creases_for_alpha(
+        &self,
+        Simulation { problem, settings, .. }: Simulation,
+        find: impl FnOnce() -> Vec<bool>,
+    ) -> Option<Vec<bool>> {
         let is_graded = settings.is_alpha_free
             && self.metals.are_perfect()
             && !self.mesh.has_media()
             && self.mesh.wires.attachments.is_empty()
-            && self.hull_junction().is_none();
+            && (!self.is_whole() || self.hull_junction().is_none());
         let is_coarse = self.mean_edge * wavenumber(problem.highest_frequency()) > GRADED_EDGE;
-        is_graded.then(|| self.mesh.near_creases()).filter(|near| is_coarse || near.is_empty())
+        is_graded.then(find).filter(|near| is_coarse || near.is_empty())
+    }
+
+    /// Whether it has all its functions.
+    fn is_whole(&self) -> bool {
+        self.functions.len() == self.totals.unknowns
     }
 
     /// The sides of the bounding box, which reaches down to any ground.
@@ -220,7 +288,9 @@ impl Model {
         let mesh = &self.mesh;
         let hulls = (0..mesh.metal_count as u32).filter(|&triangle| mesh.closed[triangle as usize]);
         // The diagonal of a cube of their area.
-        let size = || (0.5 * mesh.area(hulls)).sqrt();
+        let size = || {
+            (0.5 * if self.is_whole() { mesh.area(hulls) } else { self.totals.metal_area }).sqrt()
+        };
         (self.hull_junction().is_some() || !mesh.thicknesses.is_empty())
             && (self.mean_edge * wavenumber < MIXABLE_EDGE || size() * wavenumber < MIXABLE_SIZE)
     }
@@ -233,8 +303,11 @@ impl Model {
         sides.map(|side| side.triangle as usize).find(|&triangle| mesh.closed[triangle])
     }
 
-    /// Where the functions' edges have their midpoints, in radians.
+    /// Where the functions' edges have their midpoints, or else the sample, in radians.
     pub fn centres(&self, wavenumber: f64) -> Vec<Vec3> {
+        if let Some(points) = &self.sample {
+            return points.iter().map(|point| point * wavenumber).collect();
+        }
         let centre = |function: &Function| function.midpoint(&self.mesh) * wavenumber;
         self.functions.par_iter().map(centre).collect()
     }

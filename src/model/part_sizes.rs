@@ -1,5 +1,7 @@
 //! Checks each part's size and edges against the wavelength.
 
+use bytemuck::{Pod, Zeroable};
+
 use crate::error::{Error, Result};
 use crate::mesh::{COARSE, Mesh, Origin, TOO_COARSE, Wires};
 use crate::numerics::Vec3;
@@ -24,7 +26,8 @@ const UNITS: [(&str, f64, f64); 5] =
 pub const MOST_WARNINGS: usize = 5;
 
 /// Of one part, in metres. A quadrilateral's diagonal is no edge.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 pub struct Sizes {
     pub edges: f64,
     pub total: f64,
@@ -45,23 +48,48 @@ impl Sizes {
         bounds: [Vec3::INFINITY, Vec3::NEG_INFINITY],
     };
 
-    pub fn of_parts(mesh: &Mesh, problem: &Problem) -> Vec<Self> {
+    /// For each part, of the edges that count.
+    pub fn of_edges(mesh: &Mesh, problem: &Problem, counts: impl Fn(usize) -> bool) -> Vec<Self> {
         let (mut sizes, edges) = (vec![Self::NONE; problem.parts.len()], mesh.edges());
         let of_region =
             |region: usize| problem.material(region, problem.highest_frequency()).scale().max(1.0);
         let indices = Vec::from_iter((0..=problem.media.len()).map(of_region));
         // A model with bodies has no quadrilaterals.
-        for edge in (0..edges.len()).filter(|&e| mesh.has_media() || !mesh.is_diagonal(e)) {
-            let [start, end] = mesh.edge_ends(edge);
-            let (total, bounds) = (start.distance(end), [start.min(end), start.max(end)]);
+        for edge in
+            (0..edges.len()).filter(|&e| counts(e) && (mesh.has_media() || !mesh.is_diagonal(e)))
+        {
             let regions =
                 edges.sides(edge).iter().flat_map(|side| mesh.regions(side.triangle as usize));
             let index = regions.map(|region| indices[usize::from(region)]).fold(1.0, f64::max);
-            let (shortest, longest, optical) = (total, total, [total * index; 2]);
             let part = &mut sizes[mesh.parts()[edges.sides(edge)[0].triangle as usize] as usize];
-            *part = part.join(Self { edges: 1.0, total, shortest, longest, optical, bounds });
+            *part = part.join(Self::of_edge(mesh.edge_ends(edge), index));
         }
         sizes
+    }
+
+    /// Beside a medium of this refractive index.
+    pub fn of_edge([start, end]: [Vec3; 2], index: f64) -> Self {
+        let (total, bounds) = (start.distance(end), [start.min(end), start.max(end)]);
+        Self {
+            edges: 1.0,
+            total,
+            shortest: total,
+            longest: total,
+            optical: [total * index; 2],
+            bounds,
+        }
+    }
+
+    /// With `ratio` times as many edges, each `scale` times shorter.
+    pub fn refined(self, ratio: f64, scale: f64) -> Self {
+        Self {
+            edges: self.edges * ratio,
+            total: self.total * ratio / scale,
+            shortest: self.shortest / scale,
+            longest: self.longest / scale,
+            optical: [self.optical[0] * ratio / scale, self.optical[1] / scale],
+            ..self
+        }
     }
 
     pub fn together(parts: &[Self]) -> Self {

@@ -123,7 +123,8 @@ impl DenseCombinedField {
             whole
         };
         let ends = monitor.stage("fill", || {
-            let electric = gather(dense::fill(&local.whole_rows(), &|| local.filler().electric(), monitor));
+            let electric =
+                gather(dense::fill(&local.whole_rows(), &|| local.filler().electric(), monitor));
             [electric, gather(dense::fill(&local.whole_rows(), &|| local.filler(), monitor))]
         });
         Self { ends, cubes: NearCubes::new(grid, local) }

@@ -62,14 +62,20 @@ impl LocalProblem {
 }
 
 /// Those of Z with its loads, row by row.
-pub fn dense_entries(local: &LocalProblem, runs @ [rows, columns]: &Runs, monitor: &Monitor) -> Vec<C64> {
+pub fn dense_entries(
+    local: &LocalProblem,
+    runs @ [rows, columns]: &Runs,
+    monitor: &Monitor,
+) -> Vec<C64> {
     let (order, circuit) = (local.choices.unknowns, &local.circuit);
     let has_images = local.basis.greens[0].mirror().is_some();
     let mut entries = monitor.stage("fill", || match local.choices.point_matching {
         Some(shape) => {
             let mut entries = Vec::new();
             for run in rows {
-                for row in point_matched(local.basis.whole(), run.clone(), shape, has_images).chunks(order) {
+                for row in
+                    point_matched(local.basis.whole(), run.clone(), shape, has_images).chunks(order)
+                {
                     columns.iter().for_each(|run| entries.extend_from_slice(&row[run.clone()]));
                 }
             }
@@ -77,9 +83,11 @@ pub fn dense_entries(local: &LocalProblem, runs @ [rows, columns]: &Runs, monito
         }
         None => fill(runs, &|| local.filler(), monitor),
     });
-    let [rows, columns] = runs.each_ref().map(|runs| Vec::from_iter(runs.iter().cloned().flatten()));
+    let [rows, columns] =
+        runs.each_ref().map(|runs| Vec::from_iter(runs.iter().cloned().flatten()));
     let held = |gap: usize, indices: &[usize]| {
-        let place = |&(index, weight): &(usize, f64)| Some((indices.binary_search(&index).ok()?, weight));
+        let place =
+            |&(index, weight): &(usize, f64)| Some((indices.binary_search(&index).ok()?, weight));
         Vec::from_iter(circuit.gaps[gap].iter().filter_map(place))
     };
     for (gap, other, impedance) in circuit.impedances.entries() {

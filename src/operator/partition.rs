@@ -5,14 +5,15 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::fast::compressed_near_field::COMPRESSED_ABOVE;
-use crate::fmm::{Grid, Key, Octree, SourceCopies};
+use crate::fmm::{Cube, Grid, Key, Octree, SourceCopies, have_far_pairs};
 use crate::numerics::Vec3;
 use crate::parallel::Communicator;
 
 /// The work of a function, and of a unit of [`Octree::leaf_work`], in near entries of the same cost.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Balance {
     function: f64,
     far: f64,
@@ -23,18 +24,39 @@ impl Balance {
     pub const FEW_SOLVES: Self = Self { function: 60.0, far: 1.0 };
     /// Products, the preconditioner and orthogonalisation are nearly all of it.
     pub const MANY_SOLVES: Self = Self { function: 2500.0, far: 25.0 };
+
+    /// For each leaf of a tree, from the functions in each: those in the leaves that touch it, and its work.
+    pub fn work(self, tree: &Octree, sizes: &[usize]) -> (Vec<usize>, Vec<usize>) {
+        let near = |leaf: usize| {
+            let touching = tree.neighbours(0, leaf);
+            (touching.len(), touching.into_iter().map(|own| sizes[own]).sum::<usize>())
+        };
+        let (touching, columns): (Vec<usize>, Vec<usize>) =
+            (0..sizes.len()).into_par_iter().map(near).unzip();
+        let work = |(leaf, far): (usize, f64)| {
+            let of_function = columns[leaf].min(COMPRESSED_ABOVE) as f64 + self.function;
+            (sizes[leaf] as f64 * of_function + self.far * far) as usize
+        };
+        let work = tree.leaf_work(&touching).into_iter().enumerate().map(work).collect();
+        (columns, work)
+    }
 }
 
+/// It knows all leaves; or, where no rank holds the whole model, one rank's own and those around them.
 pub struct Partition {
     pub tree: Octree,
-    /// The first function of each leaf, and then their number.
-    starts: Vec<usize>,
-    /// The first leaf of each rank, and then their number.
-    pub cuts: Vec<usize>,
+    /// Of the whole tree.
+    pub levels: usize,
+    /// Of each known leaf.
+    functions: Vec<Range<usize>>,
+    /// The first known leaf of each rank, and then their number. The same for all functions.
+    cuts: Vec<usize>,
+    row_cuts: Vec<usize>,
+    /// Whether some leaves are known not to touch.
+    is_wide: bool,
     /// The images of the cubes under a ground, once the problem has been distributed.
     pub copies: Option<SourceCopies>,
-    /// That of the rank which was first asked for.
-    halo: OnceLock<(usize, Vec<usize>)>,
+    halo: OnceLock<Vec<usize>>,
 }
 
 pub struct Sorted {
@@ -58,28 +80,11 @@ impl Sorted {
         };
         let mut keyed: Vec<(Key, u32, u32)> = points.par_iter().enumerate().map(locate).collect();
         keyed.par_sort_unstable();
-        let (mut keys, mut starts) = (Vec::new(), vec![0]);
-        for leaf in keyed.chunk_by(|a, b| a.0 == b.0) {
-            starts.push(starts[keys.len()] + leaf.len());
-            keys.push(leaf[0].0);
-        }
+        let leaves = keyed.chunk_by(|a, b| a.0 == b.0).map(|leaf| (leaf[0].0, leaf.len()));
+        let (keys, sizes): (Vec<Key>, Vec<usize>) = leaves.unzip();
         let tree = Octree::new(grid, keys, multilevel);
-        let mut partition =
-            Partition { tree, starts, cuts: Vec::new(), copies: None, halo: OnceLock::new() };
-        let size = |leaf: usize| partition.functions(leaf..leaf + 1).len();
-        let leaves = 0..partition.tree.cubes(0);
-        let near = |leaf: usize| {
-            let touching = partition.tree.neighbours(0, leaf);
-            (touching.len(), touching.into_iter().map(size).sum::<usize>())
-        };
-        let (touching, near_columns): (Vec<usize>, Vec<usize>) =
-            leaves.clone().into_par_iter().map(near).unzip();
-        let far = partition.tree.leaf_work(&touching);
-        let work = |leaf: usize| {
-            let of_function = near_columns[leaf].min(COMPRESSED_ABOVE) as f64 + balance.function;
-            (size(leaf) as f64 * of_function + balance.far * far[leaf]) as usize
-        };
-        partition.cuts = cut_evenly(&Vec::from_iter(leaves.map(work)), ranks);
+        let (near_columns, work) = balance.work(&tree, &sizes);
+        let partition = Partition::of_whole(tree, &sizes, cut_evenly(&work, ranks));
         Self { order: keyed.iter().map(|entry| entry.2).collect(), partition, near_columns }
     }
 }
@@ -98,54 +103,108 @@ pub fn cut_evenly(work: &[usize], parts: usize) -> Vec<usize> {
 }
 
 impl Partition {
-    /// Gives every rank the root's partition.
-    pub fn broadcast(comm: &Communicator, on_root: Option<&Self>, multilevel: bool) -> Self {
-        let lists = |Self { tree, starts, cuts, .. }: &Self| {
-            (vec![tree.grid], tree.leaf_keys().to_vec(), starts.clone(), cuts.clone())
-        };
-        let (mut grid, mut keys, mut starts, mut cuts) = on_root.map(lists).unwrap_or_default();
-        comm.broadcast(0, &mut grid);
-        comm.broadcast(0, &mut keys);
-        comm.broadcast(0, &mut starts);
-        comm.broadcast(0, &mut cuts);
+    fn of_whole(tree: Octree, sizes: &[usize], cuts: Vec<usize>) -> Self {
+        let ends = sizes.iter().scan(0, |end, size| {
+            *end += size;
+            Some(*end - size..*end)
+        });
+        let functions = ends.collect();
+        let (levels, (row_cuts, is_wide, copies, halo)) = (tree.levels(), Default::default());
+        Self { tree, levels, functions, cuts: Vec::new(), row_cuts, is_wide, copies, halo }
+            .recut(cuts)
+    }
+
+    /// For a partition that knows all leaves.
+    pub fn recut(self, cuts: Vec<usize>) -> Self {
+        let row_cuts =
+            cuts.iter().map(|&cut| self.functions[..cut].last().map_or(0, |own| own.end)).collect();
+        Self { cuts, row_cuts, ..self }
+    }
+
+    /// From the `known` leaves, each with its functions, and the first function of each rank. Collective.
+    pub fn of_known(
+        comm: &Communicator,
+        (grid, levels): (Grid, usize),
+        known: &[Cube],
+        row_cuts: Vec<usize>,
+    ) -> Self {
+        let tree = Octree::new(grid, known.iter().map(|leaf| leaf.key).collect(), false);
         Self {
-            tree: Octree::new(grid[0], keys, multilevel),
-            starts,
-            cuts,
+            levels,
+            functions: known.iter().map(|leaf| leaf.first..leaf.first + leaf.count).collect(),
+            cuts: row_cuts
+                .iter()
+                .map(|&row| known.partition_point(|leaf| leaf.first < row))
+                .collect(),
+            row_cuts,
+            is_wide: have_far_pairs(comm, tree.leaf_keys(), None),
+            tree,
             copies: None,
             halo: OnceLock::new(),
         }
+    }
+
+    /// Gives every rank the root's partition.
+    pub fn broadcast(comm: &Communicator, on_root: Option<&Self>, multilevel: bool) -> Self {
+        let lists = |Self { tree, functions, cuts, .. }: &Self| {
+            (
+                vec![tree.grid],
+                tree.leaf_keys().to_vec(),
+                Vec::from_iter(functions.iter().map(Range::len)),
+                cuts.clone(),
+            )
+        };
+        let (mut grid, mut keys, mut sizes, mut cuts) = on_root.map(lists).unwrap_or_default();
+        comm.broadcast(0, &mut grid);
+        comm.broadcast(0, &mut keys);
+        comm.broadcast(0, &mut sizes);
+        comm.broadcast(0, &mut cuts);
+        Self::of_whole(Octree::new(grid[0], keys, multilevel), &sizes, cuts)
+    }
+
+    /// The first known leaf of each rank, and then their number.
+    pub fn cuts(&self) -> &[usize] {
+        &self.cuts
     }
 
     pub fn leaves(&self, rank: usize) -> Range<usize> {
         self.cuts[rank]..self.cuts[rank + 1]
     }
 
-    pub fn functions(&self, leaves: Range<usize>) -> Range<usize> {
-        self.starts[leaves.start]..self.starts[leaves.end]
+    /// A rank's functions.
+    pub fn rows(&self, rank: usize) -> Range<usize> {
+        self.row_cuts[rank]..self.row_cuts[rank + 1]
+    }
+
+    pub fn rank_of_row(&self, row: usize) -> usize {
+        self.row_cuts.partition_point(|&cut| cut <= row) - 1
+    }
+
+    pub fn functions(&self, leaf: usize) -> Range<usize> {
+        self.functions[leaf].clone()
     }
 
     /// The functions in all leaves that touch one.
     pub fn near_count(&self, leaf: usize) -> usize {
-        let size = |leaf: usize| self.functions(leaf..leaf + 1).len();
+        let size = |leaf: usize| self.functions(leaf).len();
         self.tree.neighbours(0, leaf).into_iter().map(size).sum()
     }
 
     pub fn leaf_of(&self, function: usize) -> usize {
-        self.starts.partition_point(|&start| start <= function) - 1
+        self.functions.partition_point(|own| own.end <= function)
     }
 
     pub fn owner(&self, leaf: usize) -> usize {
         self.cuts.partition_point(|&cut| cut <= leaf) - 1
     }
 
-    /// Other ranks' leaves that touch this rank's, in rising order.
-    pub fn halo(&self, rank: usize) -> Vec<usize> {
-        let (first, halo) = self.halo.get_or_init(|| (rank, self.find_halo(rank)));
-        if *first == rank { halo.clone() } else { self.find_halo(rank) }
+    /// [`Self::find_halo`] for the rank that holds this partition.
+    pub fn halo(&self, rank: usize) -> &[usize] {
+        self.halo.get_or_init(|| self.find_halo(rank))
     }
 
-    fn find_halo(&self, rank: usize) -> Vec<usize> {
+    /// Other ranks' leaves that touch a rank's, in rising order.
+    pub fn find_halo(&self, rank: usize) -> Vec<usize> {
         let own = self.leaves(rank);
         if own.len() == self.tree.cubes(0) {
             return Vec::new();
@@ -159,7 +218,7 @@ impl Partition {
     }
 
     pub fn has_far_pairs(&self) -> bool {
-        self.tree.has_far_pairs(self.copies)
+        self.is_wide || self.tree.has_far_pairs(self.copies)
     }
 }
 
@@ -167,7 +226,7 @@ impl Partition {
 pub struct Neighbourhood<'a> {
     partition: &'a Partition,
     pub own: Range<usize>,
-    pub halo: Vec<usize>,
+    pub halo: &'a [usize],
     /// The first function of each of these leaves, and then their number.
     pub starts: Vec<usize>,
 }
@@ -177,7 +236,7 @@ impl<'a> Neighbourhood<'a> {
         let (own, halo) = (partition.leaves(rank), partition.halo(rank));
         let mut starts = vec![0];
         for (place, leaf) in own.clone().chain(halo.iter().copied()).enumerate() {
-            starts.push(starts[place] + partition.functions(leaf..leaf + 1).len());
+            starts.push(starts[place] + partition.functions(leaf).len());
         }
         Self { partition, own, halo, starts }
     }

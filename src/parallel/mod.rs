@@ -3,6 +3,7 @@
 //! Other modules get no separate send and receive, which could fall out of step. Both ends make the
 //! same call, and the receiver learns what comes from the sender or from an [`Exchange`]'s plan.
 
+mod effort;
 mod exchange;
 mod machine;
 pub mod resources;
@@ -25,6 +26,7 @@ use mpi::traits::{Communicator as _, CommunicatorCollectives, Destination, Root,
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+pub use effort::effort;
 pub use exchange::{Exchange, Request};
 pub use machine::Machine;
 pub use runtime::Runtime;
@@ -32,6 +34,7 @@ pub use vendor::srun_command;
 
 use crate::error::Result;
 use crate::numerics::slices::split_by_lengths;
+use effort::counted;
 
 /// MPI counts are 32-bit, so longer messages go in pieces.
 const LONGEST_MESSAGE: usize = 1 << 30;
@@ -103,14 +106,18 @@ impl Communicator {
         let Some(mpi) = &self.mpi else { return };
         for piece in values.chunks_mut(LONGEST_MESSAGE / 8) {
             let own = piece.to_vec();
-            mpi.all_reduce_into(&own[..], piece, SystemOperation::sum());
+            counted(1, size_of_val(piece), || {
+                mpi.all_reduce_into(&own[..], piece, SystemOperation::sum())
+            });
         }
     }
 
     /// Replaces each value by the greatest that any rank has.
     pub fn greatest(&self, values: &mut [f64]) {
         let Some(mpi) = &self.mpi else { return };
-        mpi.all_reduce_into(&values.to_vec()[..], values, SystemOperation::max());
+        counted(1, size_of_val(values), || {
+            mpi.all_reduce_into(&values.to_vec()[..], values, SystemOperation::max())
+        });
     }
 
     /// Whether it is true on any rank.
@@ -125,10 +132,10 @@ impl Communicator {
         let Some(mpi) = &self.mpi else { return };
         let sender = mpi.process_at_rank(from as i32);
         let mut length = values.len() as u64;
-        sender.broadcast_into(&mut length);
+        counted(1, size_of_val(&length), || sender.broadcast_into(&mut length));
         values.resize(length as usize, T::zeroed());
         for piece in bytemuck::cast_slice_mut::<T, u8>(values).chunks_mut(LONGEST_MESSAGE) {
-            sender.broadcast_into(piece);
+            counted(1, piece.len(), || sender.broadcast_into(piece));
         }
     }
 
@@ -137,7 +144,12 @@ impl Communicator {
         self.broadcast_from(0, on_root)
     }
 
-    fn broadcast_from<T: Serialize + DeserializeOwned>(&self, from: usize, value: Option<T>) -> T {
+    /// Gives every rank the value of rank `from`.
+    pub fn broadcast_from<T: Serialize + DeserializeOwned>(
+        &self,
+        from: usize,
+        value: Option<T>,
+    ) -> T {
         let mut bytes = Vec::new();
         if let Some(value) = value.filter(|_| self.rank() == from) {
             encode(&value, &mut bytes);
@@ -151,8 +163,36 @@ impl Communicator {
         let Some(mpi) = &self.mpi else { return vec![value] };
         let mut values = vec![T::zeroed(); self.size()];
         let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut values);
-        mpi.all_gather_into(bytemuck::bytes_of(&value), bytes);
+        counted(1, bytes.len(), || mpi.all_gather_into(bytemuck::bytes_of(&value), bytes));
         values
+    }
+
+    /// Where each rank's items start among all, if this one has so many; and then their number.
+    pub fn starts(&self, count: usize) -> Vec<usize> {
+        let mut starts = vec![0];
+        self.all_gather(count)
+            .into_iter()
+            .enumerate()
+            .for_each(|(rank, own)| starts.push(starts[rank] + own));
+        starts
+    }
+
+    /// [`Self::trade`] for any values, of which there need not be one for every rank.
+    pub fn trade_values<T: Serialize + DeserializeOwned>(
+        &self,
+        values: impl Iterator<Item = Option<T>>,
+    ) -> Vec<Option<T>> {
+        let (mut own, mut parcels) = (None, vec![Vec::new(); self.size()]);
+        for (rank, value) in values.enumerate() {
+            match value {
+                Some(value) if rank != self.rank() => encode(&value, &mut parcels[rank]),
+                value => own = own.or(value),
+            }
+        }
+        let decoded = |bytes: Vec<u8>| (!bytes.is_empty()).then(|| decode(&bytes[..]));
+        let mut received = Vec::from_iter(self.trade(parcels).into_iter().map(decoded));
+        received[self.rank()] = own;
+        received
     }
 
     /// Each rank's values, on every rank.
@@ -160,7 +200,10 @@ impl Communicator {
         let lengths = self.all_gather(values.len());
         let mut joined = self.gather_joined(values.to_vec());
         self.broadcast(0, &mut joined);
-        split_by_lengths(&mut joined, lengths.into_iter()).into_iter().map(|own| own.to_vec()).collect()
+        split_by_lengths(&mut joined, lengths.into_iter())
+            .into_iter()
+            .map(|own| own.to_vec())
+            .collect()
     }
 
     /// [`Self::all_to_all`] for parcels that are needed no more.
@@ -176,7 +219,9 @@ impl Communicator {
         let Some(mpi) = &self.mpi else { return vec![parcels[0].to_vec()] };
         let lengths: Vec<u64> = parcels.iter().map(|parcel| parcel.len() as u64).collect();
         let mut expected = vec![0_u64; self.size()];
-        mpi.all_to_all_into(&lengths[..], &mut expected[..]);
+        counted(1, size_of_val(&lengths[..]), || {
+            mpi.all_to_all_into(&lengths[..], &mut expected[..])
+        });
         let mut received: Vec<Vec<T>> =
             expected.iter().map(|&length| vec![T::zeroed(); length as usize]).collect();
         self.exchange(
@@ -244,15 +289,13 @@ impl Communicator {
                     self.messages_sent.set(self.messages_sent.get() + 1);
                 }
                 for piece in bytemuck::cast_slice::<T, u8>(values).chunks(LONGEST_MESSAGE) {
-                    pending.push(partner.immediate_send(scope, piece));
+                    pending.push(counted(1, piece.len(), || partner.immediate_send(scope, piece)));
                 }
             }
             meanwhile(&mut || {
                 pending = pending.drain(..).filter_map(|request| request.test().err()).collect();
             });
-            for request in pending {
-                request.wait();
-            }
+            counted(0, 0, || pending.into_iter().for_each(|request| request.wait_without_status()));
         });
     }
 

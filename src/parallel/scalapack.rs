@@ -20,8 +20,16 @@ const THREAD_SETTERS: [&str; 2] = ["openblas_set_num_threads", "MKL_Set_Num_Thre
 
 type Descriptor = [c_int; 9];
 type Integer = *const c_int;
-type Factor =
-    unsafe extern "C" fn(Integer, Integer, *mut C64, Integer, Integer, Integer, *mut c_int, *mut c_int);
+type Factor = unsafe extern "C" fn(
+    Integer,
+    Integer,
+    *mut C64,
+    Integer,
+    Integer,
+    Integer,
+    *mut c_int,
+    *mut c_int,
+);
 /// The last argument is the length of the first, which Fortran passes unseen.
 #[rustfmt::skip]
 type Substitute = unsafe extern "C" fn(
@@ -120,7 +128,18 @@ impl ProcessGrid {
         let (layout, order) = (self.descriptor(shape), &(shape.whole[0] as c_int));
         let (entries, places) = (entries.as_mut_ptr(), pivots.as_mut_ptr());
         // SAFETY: the caller's promise; the pivots have the length that the manual asks for.
-        unsafe { (self.functions.factor)(order, order, entries, &1, &1, layout.as_ptr(), places, &mut info) };
+        unsafe {
+            (self.functions.factor)(
+                order,
+                order,
+                entries,
+                &1,
+                &1,
+                layout.as_ptr(),
+                places,
+                &mut info,
+            )
+        };
         assert!(info >= 0, "pzgetrf refuses argument {}", -info);
         pivots
     }

@@ -166,7 +166,7 @@ fn add_full(plan: &mut Plan, planner: &Planner, table: &Conditioning, workers: u
 fn add_extremes(plan: &mut Plan, Planner { problem, machine, .. }: &Planner, table: &Conditioning) {
     let (estimate, partition) = (&mut plan.estimate, &plan.sorted.partition);
     for (rank, bytes) in estimate.bytes.iter_mut().enumerate() {
-        *bytes += 16.0 * (MOST_STEPS * partition.functions(partition.leaves(rank)).len()) as f64;
+        *bytes += 16.0 * (MOST_STEPS * partition.rows(rank).len()) as f64;
     }
     let (eigen, singular) = evaluations(table);
     estimate.seconds += (eigen + 2.0 * singular) * PRODUCTS * estimate.product_work
@@ -184,12 +184,12 @@ fn picture(&Planner { model, wavenumber, .. }: &Planner, grid: Grid) -> (f64, Ve
     let partition =
         &Sorted::new(grid, &model.centres(wavenumber), false, (1, Balance::FEW_SOLVES)).partition;
     let leaves = partition.tree.cubes(0);
-    let order = partition.functions(0..leaves).len();
+    let order = partition.rows(0).len();
     let across = order.min(PICTURE);
     let band = |cell: usize| (cell * order).div_ceil(across)..((cell + 1) * order).div_ceil(across);
     // The cells that a leaf's functions fall in, and how many fall in each.
     let spread = |leaf: usize| {
-        let Range { start, end } = partition.functions(leaf..leaf + 1);
+        let Range { start, end } = partition.functions(leaf);
         let count = move |cell: usize| {
             (cell, (end.min(band(cell).end) - start.max(band(cell).start)) as f64)
         };

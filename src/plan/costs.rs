@@ -10,7 +10,7 @@ pub fn of_processor() -> f64 {
 }
 
 // Seconds of a solve.
-/// To mesh, check and partition a triangle, on the root alone.
+/// To mesh, check and partition a triangle.
 pub const MESH_TRIANGLE: f64 = 1e-6;
 /// To fill the near field: the singular terms of a function, and each entry.
 pub const FILL_FUNCTION: f64 = 1.6e-5;

@@ -42,7 +42,7 @@ impl Planner<'_> {
             let occupied: HashSet<_> = model.centres(wavenumber).iter().map(cube).collect();
             model.functions.len() <= SPARSE * occupied.len()
         };
-        let is_mostly_wires = 2 * model.mesh.wires.connections.len() > model.functions.len();
+        let is_mostly_wires = 2 * model.mesh.wires.connections.len() > model.totals.unknowns;
         let sparse = FOR_WIRES.into_iter().find(|&(side, _)| is_mostly_wires && is_sparse(side));
         let for_wires = self.side_for_long_wires().max(sparse.map_or(0.0, |(side, _)| side));
         let is_dense = model.mean_index > DENSE_MEDIUM && self.digits() <= 2;

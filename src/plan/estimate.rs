@@ -22,6 +22,10 @@ use crate::solver::preconditioner;
 /// A leaf with more near functions may have small ones, whose entries are too uneven for 16 bits.
 const EVEN: usize = 600;
 
+/// The share of the busiest rank over the mean one, and a rank's triangles with their ghosts over its own.
+const UNEVEN: f64 = 1.03;
+const WITH_GHOSTS: f64 = 1.3;
+
 /// What the outputs ask of each frequency.
 #[derive(Clone, Copy, Default)]
 pub struct Demand {
@@ -65,7 +69,9 @@ impl Planner<'_> {
         let (matrix, layout) = (16.0 * order * order, self.block_cyclic(choices));
         let vectors = 16.0 * 5.0 * order * demand.right_sides.min(Estimate::DENSE_WIDTH) as f64;
         let own = match layout {
-            Some(own) => 16.0 * (own.entries() + 2 * own.work_space()) as f64 + vectors / ranks + BLAS,
+            Some(own) => {
+                16.0 * (own.entries() + 2 * own.work_space()) as f64 + vectors / ranks + BLAS
+            }
             None => matrix / ranks + vectors,
         };
         let mut bytes = vec![own + function_bytes(model) * order; machine.ranks()];
@@ -98,11 +104,19 @@ impl Planner<'_> {
         let (mut bytes, mut own, mut entries, mut operations) = (Vec::new(), Vec::new(), 0.0, 0.0);
         let (mut near_bytes, mut halo_bytes, mut filled_entries) = (Vec::new(), Vec::new(), 0.0);
         let (mut fitted_rows, mut factoring, mut inverse_entries) = (0.0, 0.0, 0.0);
-        for rank in 0..machine.ranks() {
+        // A sample is of all ranks at once. Each of its cubes stands for many leaves, and each point for a share of a function.
+        let (ranks, depth) = (machine.ranks() as f64, self.depth());
+        let count = 4.0_f64.powi(depth as i32);
+        let weight = order / (count * sorted.order.len() as f64);
+        let (share, alike) =
+            if model.sample.is_some() { (UNEVEN / ranks, machine.ranks()) } else { (1.0, 1) };
+        let all_leaves = count * tree.cubes(0) as f64;
+        for rank in 0..machine.ranks() / alike {
             let (mut near, mut inverse) = (0.0, 0.0);
             for leaf in partition.leaves(rank) {
-                let rows = partition.functions(leaf..leaf + 1).len();
-                let columns = sorted.near_columns[leaf];
+                let sizes = [partition.functions(leaf).len(), sorted.near_columns[leaf]];
+                let [rows, columns] =
+                    sizes.map(|points| (weight * points as f64).round().max(1.0) as usize);
                 let is_nested = columns > COMPRESSED_ABOVE && !demand.needs_every_entry;
                 let integrated = if is_nested { INTEGRATED_PER_ROW } else { columns };
                 let columns = if is_nested { STORED_PER_ROW } else { columns };
@@ -116,15 +130,33 @@ impl Planner<'_> {
                     * if choices.is_rounded && columns <= EVEN { 0.52 } else { 1.0 };
                 entries += rows as f64 * columns as f64;
             }
-            let leaves = partition.leaves(rank).len() as f64;
+            let [near, inverse, leaves] =
+                [near, inverse, partition.leaves(rank).len() as f64].map(|own| own * count * share);
             let halo_share =
-                (tree.cubes(0) as f64 - leaves).min(8.0 * leaves.sqrt() + 8.0) / leaves.max(1.0);
-            let functions = partition.functions(partition.leaves(rank)).len() as f64;
-            halo_bytes.push(if preconditioner.reads_halo_rows() { near * halo_share } else { 0.0 });
+                (all_leaves - leaves).clamp(0.0, 8.0 * leaves.sqrt() + 8.0) / leaves.max(1.0);
+            let functions = partition.rows(rank).len() as f64 * weight * count * share;
             let basis = function_bytes(model) * functions * (1.0 + halo_share);
-            bytes.push(near + inverse + basis + 40.0 * tree.cubes(0) as f64);
-            own.push(functions);
-            near_bytes.push(near);
+            let known_leaves =
+                if model.is_distributed { leaves * (1.0 + 2.0 * halo_share) } else { all_leaves };
+            for _ in 0..alike {
+                halo_bytes.push(if preconditioner.reads_halo_rows() {
+                    near * halo_share
+                } else {
+                    0.0
+                });
+                bytes.push(near + inverse + basis + 40.0 * known_leaves);
+                own.push(functions);
+                near_bytes.push(near);
+            }
+        }
+        for sum in [
+            &mut entries,
+            &mut filled_entries,
+            &mut fitted_rows,
+            &mut factoring,
+            &mut inverse_entries,
+        ] {
+            *sum *= count;
         }
         let (filled, has_magnetic_currents) = (bytes.clone(), !model.metals.neighbours.is_empty());
         let sets = 1.0
@@ -138,7 +170,8 @@ impl Planner<'_> {
                 resolution(&medium, choices.digits, choices.packing),
                 tree.grid.scaled(medium.material.scale()),
             );
-            if !resolution.carries_across(grid.side) {
+            let side = grid.side / count.sqrt();
+            if !resolution.carries_across(side) {
                 continue;
             }
             // A region is taken to occupy every leaf in the box round it.
@@ -146,12 +179,19 @@ impl Planner<'_> {
             let is_inside =
                 |&leaf: &usize| tree.cell(0, leaf).clamp(low, high) == tree.cell(0, leaf);
             let leaves = Vec::from_iter((0..tree.cubes(0)).filter(is_inside));
-            let cuts = partition.cuts.iter().map(|&cut| leaves.partition_point(|&leaf| leaf < cut));
+            let cuts =
+                partition.cuts().iter().map(|&cut| leaves.partition_point(|&leaf| leaf < cut));
             let keys = leaves.iter().map(|&leaf| tree.leaf_keys()[leaf]).collect();
             let own_tree = Octree::new(grid, keys, choices.method != Method::Fmm);
-            let expansions = sets * region.functions as f64 / order
-                * FarCost::expansion_bytes(&own_tree, resolution);
-            let costs = FarCost::of_ranks(&own_tree, &Vec::from_iter(cuts), resolution, copies);
+            let expansions =
+                sets * region.functions as f64 / order * FarCost::expansion_bytes(side, resolution);
+            let costs = match model.sample {
+                Some(_) => vec![
+                    FarCost::of_mean_rank((&own_tree, depth), alike, resolution, copies);
+                    alike
+                ],
+                None => FarCost::of_ranks(&own_tree, &Vec::from_iter(cuts), resolution, copies),
+            };
             for (rank, far) in costs.iter().enumerate() {
                 bytes[rank] += far.bytes + own[rank] * expansions;
                 operations += far.operations;
@@ -204,13 +244,17 @@ impl Planner<'_> {
     fn complete(&self, mut bytes: Vec<f64>, shared: f64, on_root: f64) -> Estimate {
         let Self { model, machine, demand, .. } = *self;
         let (triangles, ranks) =
-            (model.mesh.elements().iter().sum::<usize>() as f64, machine.ranks() as f64);
+            (model.totals.elements.iter().sum::<usize>() as f64, machine.ranks() as f64);
         bytes.iter_mut().for_each(|bytes| *bytes += IDLE + demand.working_bytes);
-        bytes[0] += TRIANGLE * triangles + 2.0 * demand.piece_bytes;
+        let builders = if model.is_distributed { machine.ranks() } else { 1 };
+        let own_triangles =
+            triangles / builders as f64 * if model.is_distributed { WITH_GHOSTS } else { 1.0 };
+        bytes[..builders].iter_mut().for_each(|bytes| *bytes += TRIANGLE * own_triangles);
+        bytes[0] += 2.0 * demand.piece_bytes;
         let shared = shared
             + triangles * (demand.observations + 8.0 * demand.right_sides as f64) * OBSERVATION;
-        let (threads, serial) = (machine.threads as f64, triangles * MESH_TRIANGLE);
-        let work = shared + on_root + serial;
+        let (threads, serial) = (machine.threads as f64, own_triangles * MESH_TRIANGLE);
+        let work = shared + on_root + triangles * MESH_TRIANGLE;
         let seconds =
             (shared * (1.0 + DOUBLING * ranks.log2()) / ranks + on_root) / threads + serial;
         Estimate { bytes, work, seconds, solves: demand.right_sides, ..Estimate::default() }
@@ -219,7 +263,7 @@ impl Planner<'_> {
 
 /// What an entry costs beside one of metal in free space.
 fn fill_factor(model: &Model) -> f64 {
-    let share = |region: &Region| (region.functions as f64 / model.functions.len() as f64).powi(2);
+    let share = |region: &Region| (region.functions as f64 / model.totals.unknowns as f64).powi(2);
     if model.regions.len() > 1 {
         IN_MEDIUM * model.regions.iter().map(share).sum::<f64>()
     } else {

@@ -46,7 +46,7 @@ impl Iterations {
             1.0
         } else {
             let extent = planner.model.extent();
-            let ratio = mesh.area(0..mesh.metal_count as u32) / extent.dot(extent.yzx());
+            let ratio = planner.model.totals.metal_area / extent.dot(extent.yzx());
             ratio.max(1.0).powf(ENCLOSURE_POWER).min(MOST_ENCLOSURE)
         };
         let is_stronger =

@@ -16,7 +16,7 @@ mod vectors;
 use std::f64::consts::TAU;
 
 pub use conditioning::ConditioningPlan;
-pub use distribute::distribute;
+pub use distribute::{distribute, distribute_across_ranks};
 pub use estimate::Demand;
 pub use pattern::{refined_directions, sized_pattern};
 
@@ -72,6 +72,9 @@ const WAVES_FOR_SAI: usize = 6;
 pub struct Plan {
     pub frequency: f64,
     pub choices: Choices,
+    pub grid: Grid,
+    pub balance: Balance,
+    /// Of the model's functions. For a sample it is of that, on one rank, in cubes that [`Planner::depth`] enlarges.
     pub sorted: Sorted,
     pub estimate: Estimate,
     pub warnings: Vec<String>,
@@ -192,11 +195,13 @@ impl<'a> Planner<'a> {
         } else {
             Balance::FEW_SOLVES
         };
+        let ranks = if model.sample.is_some() { 1 } else { machine.ranks() };
+        let cubes = (0..self.depth()).fold(grid, |grid, _| grid.merged());
         let sorted = Sorted::new(
-            grid,
+            cubes,
             &model.centres(wavenumber),
             method == Method::Mlfma,
-            (machine.ranks(), balance),
+            (ranks, balance),
         );
         let mean_edge = model.mean_edge * model.mean_index * wavenumber;
         let tolerance = settings.tolerance * (model.contrast / FAINT).clamp(TIGHTEST, 1.0);
@@ -210,7 +215,7 @@ impl<'a> Planner<'a> {
             digits: self.digits(),
             packing: Packing::Directions,
             point_matching: settings.point_matching,
-            unknowns: model.functions.len(),
+            unknowns: model.totals.unknowns,
             formulation,
             has_ports: !problem.ports.is_empty(),
             has_graded_mesh: !problem.ports.is_empty()
@@ -231,7 +236,7 @@ impl<'a> Planner<'a> {
             work: 0.0,
         };
         let estimate = self.fast_estimate(&sorted, &mut choices);
-        Ok(Plan { frequency, choices, sorted, estimate, warnings: Vec::new() })
+        Ok(Plan { frequency, choices, grid, balance, sorted, estimate, warnings: Vec::new() })
     }
 
     /// Takes products with a strip of vectors, and Schwarz's preconditioner, where each saves time.
@@ -303,11 +308,18 @@ impl<'a> Planner<'a> {
             ALWAYS_DENSE
         };
         let is_dense = match settings.method {
-            Method::Auto if is_tuned || self.has_too_many_entries(&choices) || machine.shortage(&dense.bytes).is_some() => false,
+            Method::Auto if model.sample.is_some() => false,
+            Method::Auto
+                if is_tuned
+                    || self.has_too_many_entries(&choices)
+                    || machine.shortage(&dense.bytes).is_some() =>
+            {
+                false
+            }
             Method::Auto => {
                 choices.unknowns <= always_dense
                     || needs_double
-                    || self.check_width(plan.sorted.partition.tree.grid).is_err()
+                    || self.check_width(plan.grid).is_err()
                     || dense.work < plan.estimate.work
                     || machine.shortage(&plan.estimate.bytes).is_some()
             }
@@ -366,6 +378,12 @@ impl<'a> Planner<'a> {
         }
     }
 
+    /// A sample has at least as many points in a cube so many levels up, as the model has functions in a leaf.
+    fn depth(&self) -> usize {
+        let ratio = |points: &Vec<_>| self.model.totals.unknowns as f64 / points.len() as f64;
+        self.model.sample.as_ref().map_or(0, |points| (0.5 * ratio(points).log2()).ceil() as usize)
+    }
+
     /// Of the far interactions.
     fn digits(&self) -> usize {
         let is_fainter =
@@ -383,7 +401,7 @@ impl<'a> Planner<'a> {
     fn size_of_bodies(&self, Sorted { order, partition, .. }: &Sorted) -> f64 {
         let centres = self.model.centres(self.wavenumber);
         let diagonal = |leaf: usize| {
-            let functions = order[partition.functions(leaf..leaf + 1)].iter();
+            let functions = order[partition.functions(leaf)].iter();
             let [low, high] = bounds(functions.map(|&function| centres[function as usize]));
             low.distance(high)
         };

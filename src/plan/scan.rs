@@ -6,7 +6,6 @@ use super::costs;
 use crate::error::Result;
 use crate::fmm::FarCost;
 use crate::integrals::ElementGroups;
-use crate::operator::partition::Partition;
 use crate::operator::scan::{Cubes, Setting};
 use crate::parallel::Machine;
 use crate::physics::wavenumber;
@@ -105,8 +104,8 @@ impl Cost {
         let cubes = Cubes::new(sets, setting, ranks)?;
         let pairs = |rank| cubes.near(rank).map(|[a, b]| a.len() as f64 * b.len() as f64).sum();
         let mut cost = Self::of_near(sets, usage, &Vec::from_iter((0..ranks).map(pairs)));
-        let Partition { tree, cuts, .. } = &cubes.partition;
-        let each = FarCost::expansion_bytes(tree, cubes.resolution);
+        let (tree, cuts) = (&cubes.partition.tree, cubes.partition.cuts());
+        let each = FarCost::expansion_bytes(tree.side(0), cubes.resolution);
         let costs_of_ranks = FarCost::of_ranks(tree, cuts, cubes.resolution, None);
         for (rank, far) in costs_of_ranks.iter().enumerate() {
             let [sources, probes] = [false, true].map(|are_probes| {

@@ -1,49 +1,59 @@
-//! Checks every case on the root, before any is solved.
+//! Checks every case before any is solved.
 
 use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::scheduler::{Workload, groups_for};
 use super::{RunOptions, in_case};
-use crate::analysis::Prepared;
 use crate::analysis::interpolation::is_band;
+use crate::analysis::{Build, Prepared, SetUp};
 use crate::error::{Error, Result};
 use crate::job::Cases;
 use crate::monitor::Reporter;
-use crate::parallel::Machine;
 use crate::parallel::resources::format_bytes;
+use crate::parallel::{Communicator, Machine};
 use crate::plan::costs::IDLE;
 use crate::problem::Problem;
 use crate::results::{self, Pieces};
 
+/// The lists are on the root.
 pub struct CheckedCases {
     /// The first case's model, which need not be made again.
-    pub first: Option<Prepared>,
+    pub first: SetUp,
     pub workloads: Vec<Workload>,
     /// The hash of each case's mesh and scan.
     pub meshes: Vec<u64>,
+    /// Whether the ranks build any case's mesh together.
+    pub has_distributed: bool,
 }
 
 impl CheckedCases {
-    /// Finds whatever would stop any case. The run has `frequencies` to answer.
+    /// Finds whatever would stop any case. The run has `frequencies` to answer. Collective.
     pub fn new(
-        cases: &Cases,
-        machine: &Machine,
+        (world, machine): (&Communicator, &Machine),
+        (cases, build): (&Cases, Build),
         options: &RunOptions,
         frequencies: usize,
         reporter: &dyn Reporter,
     ) -> Result<Self> {
         let inputs: Vec<&Path> = input_files(cases).chain([&*cases.cases[0].job.path]).collect();
-        results::check_writable(options.output, &inputs)?;
-        Pieces::check_writable(options.output)?;
-        let mut checked = Self { first: None, workloads: Vec::new(), meshes: Vec::new() };
+        world.on_root(|| {
+            results::check_writable(options.output, &inputs)
+                .and_then(|()| Pieces::check_writable(options.output))
+        })?;
+        let mut checked = Self {
+            first: SetUp::default(),
+            workloads: Vec::new(),
+            meshes: Vec::new(),
+            has_distributed: false,
+        };
         let mut results = Vec::new();
-        for case in &cases.cases {
-            let mut check = || {
-                let (job, simulation) = (&case.job, case.job.simulation());
-                let prepared = Prepared::new(simulation, &job.warnings, machine)?;
-                let groups =
-                    groups_for(&prepared, simulation, machine, frequencies, options.groups);
+        for (index, case) in cases.cases.iter().enumerate() {
+            let (job, simulation) = (&case.job, case.job.simulation());
+            let set_up = build(world, simulation, &job.warnings, machine)
+                .map_err(|error| in_case(case, error))?;
+            let check = |prepared: &Prepared| {
+                let groups = groups_for(prepared, simulation, machine, frequencies, options.groups);
                 // A lone task is planned at once anyway.
                 let is_alone = cases.cases.len() == 1 && job.problem.frequencies.len() == 1;
                 let work = if is_alone {
@@ -60,12 +70,18 @@ impl CheckedCases {
                 checked.workloads.push(Workload { groups, work: work * solves as f64 });
                 checked.meshes.push(prepared.hash());
                 results.push(prepared.result_bytes(&job.problem));
-                checked.first.get_or_insert(prepared);
+                prepared.obstacle.iter().for_each(|note| reporter.note(note));
                 Ok(())
             };
-            check().map_err(|error| in_case(case, error))?;
+            world
+                .agree(set_up.prepared.as_ref().map(check).transpose())
+                .map_err(|error| in_case(case, error))?;
+            checked.has_distributed |= set_up.local.is_some();
+            if index == 0 {
+                checked.first = set_up;
+            }
         }
-        assembly_bytes(&cases.cases[0].job.problem, &results, machine)?;
+        world.on_root(|| assembly_bytes(&cases.cases[0].job.problem, &results, machine))?;
         Ok(checked)
     }
 }

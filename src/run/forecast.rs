@@ -24,6 +24,8 @@ pub struct Forecast {
     pub triangles: usize,
     pub segments: usize,
     pub unknowns: usize,
+    /// Whether the model was sampled and not meshed, so that the counts are estimates too.
+    pub is_estimate: bool,
     pub closed_bodies: usize,
     pub open_bodies: usize,
     /// In metres.
@@ -87,6 +89,7 @@ impl Forecast {
     fn join(self, other: Self) -> Self {
         Self {
             cases: self.cases + other.cases,
+            is_estimate: self.is_estimate || other.is_estimate,
             memory_bytes_per_rank: self.memory_bytes_per_rank.max(other.memory_bytes_per_rank),
             memory_bytes: self.memory_bytes.max(other.memory_bytes),
             seconds: self.seconds + other.seconds,
@@ -99,14 +102,15 @@ impl Forecast {
     /// The case is part of a job of so many tasks and frequencies.
     fn of_case(job: &Job, machine: &Machine, (tasks, frequencies): (usize, usize)) -> Result<Self> {
         let simulation = job.simulation();
-        let prepared = Prepared::new(simulation, &job.warnings, machine)?;
+        let prepared = Prepared::for_forecast(simulation, &job.warnings, machine)?;
         let groups = groups_for(&prepared, simulation, machine, frequencies, None);
         let (model, [solved_frequencies, turn]) =
             (&prepared.model, prepared.expected_frequencies(simulation));
         let mut forecast = Self {
-            triangles: model.mesh.triangles().len(),
+            triangles: model.totals.elements[0],
             segments: model.mesh.wires.segments.len(),
             unknowns: prepared.unknowns(),
+            is_estimate: model.sample.is_some(),
             closed_bodies: model.mesh.closed_bodies,
             open_bodies: model.mesh.open_bodies,
             mean_edge: model.mean_edge,

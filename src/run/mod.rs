@@ -19,6 +19,7 @@ pub use forecast::Forecast;
 pub use scheduler::Shard;
 
 use crate::analysis::interpolation::is_band;
+use crate::analysis::{Build, SetUp};
 use crate::error::{Error, Result};
 use crate::job::{self, Cases};
 use crate::monitor::Monitor;
@@ -74,17 +75,31 @@ pub fn run(
 ) -> Result<Option<Outcome>> {
     let (tasks, reporter) = (&tasks(cases), monitor.reporter);
     let own = &options.shard.take(tasks);
-    let check =
-        || CheckedCases::new(cases, machine, options, frequencies(cases, own).count(), reporter);
-    let mut checked = monitor.stage("mesh", || world.on_root(check))?;
-    let meshes: &Vec<u64> =
-        &world.broadcast_value(checked.as_ref().map(|checked| checked.meshes.clone()));
-    let identity = Identity {
-        job: cases.filled_in.clone(),
-        meshes: xxh3_64(bytemuck::cast_slice(meshes)),
-        tasks: frequencies(cases, tasks).count(),
+    let check = |build: Build| {
+        let count = frequencies(cases, own).count();
+        let checked = monitor.stage("mesh", || {
+            CheckedCases::new((world, machine), (cases, build), options, count, reporter)
+        })?;
+        let meshes: Vec<u64> = world.broadcast_value(Some(checked.meshes.clone()));
+        let identity = Identity {
+            job: cases.filled_in.clone(),
+            meshes: xxh3_64(bytemuck::cast_slice(&meshes)),
+            tasks: frequencies(cases, tasks).count(),
+        };
+        Ok((CheckedCases { meshes, ..checked }, Pieces::new(options.output, identity), build))
     };
-    let pieces = &Pieces::new(options.output, identity);
+    let mut found = check(SetUp::new)?;
+    // A mesh that the root builds has another hash than one that the ranks build. Saved work may be of the former.
+    let has_foreign = |pieces: &Pieces| {
+        world.is_root() && saved_tasks(cases, tasks).any(|task| pieces.has_foreign(task))
+    };
+    if world.any(!options.is_fresh && found.0.has_distributed && has_foreign(&found.1))
+        && let Ok::<_, Error>(whole) = check(SetUp::on_root)
+        && !world.any(has_foreign(&whole.1))
+    {
+        found = whole;
+    }
+    let (CheckedCases { first, mut workloads, ref meshes, .. }, ref pieces, build) = found;
     let saved = SavedWork { cases, pieces, output: options.output, tasks, own, reporter };
 
     if options.is_fresh {
@@ -100,21 +115,21 @@ pub fn run(
         }
         return Ok(world.is_root().then_some(Outcome::WasWhole { is_trusted }));
     }
-    let wants_groups =
-        checked.iter().flat_map(|checked| &checked.workloads).any(|case| case.groups > 1);
-    if world.broadcast_value(Some(wants_groups)) && !all_see_the_files(world, cases, pieces)? {
+    if world.any(workloads.iter().any(|case| case.groups > 1))
+        && !all_see_the_files(world, cases, pieces)?
+    {
         reporter.warn("some ranks cannot see the job's files or the result's folder, so all ranks work on one frequency at a time");
-        let workloads = checked.iter_mut().flat_map(|checked| &mut checked.workloads);
-        workloads.for_each(|case| case.groups = 1);
+        workloads.iter_mut().for_each(|case| case.groups = 1);
     }
-    let schedule = |checked: &CheckedCases| scheduler::schedule(own, &open, &checked.workloads);
-    let rounds = world.broadcast_value(checked.as_ref().map(schedule));
+    let rounds =
+        world.broadcast_value(world.is_root().then(|| scheduler::schedule(own, &open, &workloads)));
 
     let RunOptions { checkpoint_interval, .. } = *options;
-    let worker = Worker { world, machine, cases, meshes, pieces, checkpoint_interval, monitor };
-    let mut first = checked.and_then(|checked| checked.first);
+    let worker =
+        Worker { world, machine, cases, build, meshes, pieces, checkpoint_interval, monitor };
+    let mut first = Some(first);
     for round in &rounds {
-        worker.work(round, first.take())?;
+        worker.work(round, first.take().unwrap_or_default())?;
     }
     let memory = world.all_gather(resources::peak_memory());
     stop::hold(|| world.on_root(|| saved.assemble(&memory)))

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::band::Band;
 use super::in_case;
 use super::scheduler::Round;
-use crate::analysis::{self, Checkpoints, Prepared};
+use crate::analysis::{self, Build, Checkpoints, SetUp};
 use crate::error::{Error, Result};
 use crate::job::{Cases, settings};
 use crate::monitor::Monitor;
@@ -20,6 +20,7 @@ pub struct Worker<'a> {
     pub world: &'a Communicator,
     pub machine: &'a Machine,
     pub cases: &'a Cases,
+    pub build: Build,
     /// The hash of each case's mesh and scan.
     pub meshes: &'a [u64],
     pub pieces: &'a Pieces,
@@ -28,8 +29,9 @@ pub struct Worker<'a> {
 }
 
 impl Worker<'_> {
-    /// Each group does its queue of tasks. Collective. The root may have the first case's model.
-    pub fn work(&self, round: &Round, mut first: Option<Prepared>) -> Result<()> {
+    /// Each group does its queue of tasks. Collective. The ranks may have the first case's model.
+    pub fn work(&self, round: &Round, first: SetUp) -> Result<()> {
+        let mut first = Some(first);
         let queues = &round.queues;
         let (index, group) = self.world.split(queues.len());
         let machine = self.machine.group(index, queues.len());
@@ -46,12 +48,12 @@ impl Worker<'_> {
                 let (number, settings) = (case + 1, settings(&self.cases.cases[case].values));
                 self.monitor.reporter.note(&format!("case {case} ({number} of {all}): {settings}"));
             }
-            let mut prepared = first.take().filter(|_| case == 0);
+            let mut set_up = first.take().filter(|_| case == 0).unwrap_or_default();
             let mut announce = || self.announce(&mut unannounced, true);
             let outcome = if tasks[0].is_band() {
-                self.band(&group, &machine, (case, round.subgroups), prepared).map(|()| announce())
+                self.band(&group, &machine, (case, round.subgroups), set_up).map(|()| announce())
             } else {
-                self.frequencies(&group, &machine, (tasks, true), &mut prepared, &mut announce)
+                self.frequencies(&group, &machine, (tasks, true), &mut set_up, &mut announce)
             };
             outcome.map_err(|error| in_case(&self.cases.cases[case], error))
         });
@@ -60,19 +62,18 @@ impl Worker<'_> {
         outcome
     }
 
-    /// The root chooses some frequencies, subgroups solve them side by side, and so on. A rank that
-    /// has led a subgroup keeps its model for the next turn.
+    /// The root chooses some frequencies, subgroups solve them side by side, and so on. The ranks
+    /// keep their model for the next turn.
     fn band(
         &self,
         group: &Communicator,
         machine: &Machine,
         (case, subgroups): (usize, usize),
-        mut prepared: Option<Prepared>,
+        mut set_up: SetUp,
     ) -> Result<()> {
-        let prepare = || prepared.take().map_or_else(|| self.prepare(case), Ok);
-        prepared = self.monitor.time("mesh", || group.on_root(prepare))?;
+        self.prepare(group, case, &mut set_up)?;
         let bounds = group.broadcast_value(
-            prepared.as_ref().map(|root| root.model.bounds.map(|corner| corner.to_array())),
+            set_up.prepared.as_ref().map(|root| root.model.bounds.map(|corner| corner.to_array())),
         );
         let simulation = self.cases.cases[case].job.simulation();
         let mut band = Band::new(case, simulation, bounds.map(Vec3::from), self.pieces);
@@ -85,34 +86,33 @@ impl Worker<'_> {
             }
             let (index, subgroup) = group.split(queues.len());
             let machine = machine.group(index, queues.len());
-            let model = if subgroup.is_root() { &mut prepared } else { &mut None };
             let mut unannounced: Vec<&[Task]> = queues.iter().map(Vec::as_slice).collect();
             let mut announce = || self.announce(&mut unannounced, true);
             let tasks = (&queues[index][..], false);
-            let outcome = self.frequencies(&subgroup, &machine, tasks, model, &mut announce);
+            let outcome = self.frequencies(&subgroup, &machine, tasks, &mut set_up, &mut announce);
             stop::linger(|| group.agree(outcome))?;
             self.announce(&mut unannounced, false);
         }
-        drop(prepared);
+        drop(set_up);
         stop::hold(|| group.on_root(|| band.save())).map(drop)
     }
 
-    /// Some frequencies of one case. The root makes its model if it has none, and drops it if they
+    /// Some frequencies of one case. The ranks make their model if they have none, and drop it if they
     /// `are_last`.
     fn frequencies(
         &self,
         group: &Communicator,
         machine: &Machine,
         (tasks, are_last): (&[Task], bool),
-        prepared: &mut Option<Prepared>,
+        set_up: &mut SetUp,
         after_each: &mut dyn FnMut(),
     ) -> Result<()> {
         let Some(&Task { case: index, .. }) = tasks.first() else { return Ok(()) };
         let (case, monitor) = (&self.cases.cases[index], self.monitor);
-        let prepare = || prepared.take().map_or_else(|| self.prepare(index), Ok);
-        *prepared = monitor.time("mesh", || group.on_root(prepare))?;
+        self.prepare(group, index, set_up)?;
         let simulation = case.job.simulation();
-        let layout = prepared.as_ref().map(|root| root.layout(simulation)).unwrap_or_default();
+        let layout =
+            set_up.prepared.as_ref().map(|root| root.layout(simulation)).unwrap_or_default();
         let job = group.on_root(|| self.pieces.keep_text(&case.job.filled_in))?.unwrap_or_default();
         let mut piece = Piece {
             values: case.values.clone(),
@@ -122,14 +122,16 @@ impl Worker<'_> {
         };
         for (place, &task) in tasks.iter().enumerate() {
             group.stop_requested().map_or(Ok(()), Err)?;
-            if let Some(root) = prepared.as_mut().filter(|_| are_last && place + 1 == tasks.len()) {
+            if let Some(root) =
+                set_up.prepared.as_mut().filter(|_| are_last && place + 1 == tasks.len())
+            {
                 root.last_frequency = Some(task.frequency);
             }
             let store = &ProgressFile(self.pieces, task);
             let checkpoints = Some(Checkpoints { store, interval: self.checkpoint_interval });
             let index = task.frequency;
             piece.solution =
-                analysis::solve(group, machine, simulation, index, prepared, checkpoints, monitor)?;
+                analysis::solve(group, machine, simulation, index, set_up, checkpoints, monitor)?;
             record_usage(&mut piece, group, self.world.rank(), monitor);
             piece.warnings = monitor.take_warnings();
             piece.memory = vec![0; self.world.size()];
@@ -144,14 +146,22 @@ impl Worker<'_> {
         Ok(())
     }
 
-    fn prepare(&self, index: usize) -> Result<Prepared> {
-        let job = &self.cases.cases[index].job;
-        let prepared = Prepared::new(job.simulation(), &job.warnings, self.machine)?;
-        if prepared.hash() != self.meshes[index] {
+    /// Unless what the ranks hold will do. Collective.
+    fn prepare(&self, group: &Communicator, case: usize, set_up: &mut SetUp) -> Result<()> {
+        if set_up.is_ready(group) {
+            return Ok(());
+        }
+        let job = &self.cases.cases[case].job;
+        *set_up = SetUp::default();
+        *set_up = self
+            .monitor
+            .time("mesh", || (self.build)(group, job.simulation(), &job.warnings, self.machine))?;
+        if group.any(set_up.prepared.as_ref().is_some_and(|root| root.hash() != self.meshes[case]))
+        {
             let cause = "a mesh or a scan has changed during the run";
             return Err(Error::Input(format!("{}: {cause}", job.path.display())));
         }
-        Ok(prepared)
+        Ok(())
     }
 
     /// The root tells of the pieces that any group has saved, and drops them from the queues. One that
@@ -177,17 +187,18 @@ impl Worker<'_> {
 /// Notes in a piece what each rank of its group did for it. Collective.
 /// `rank` is this one's in the world; the root's stages are those of all.
 fn record_usage(piece: &mut Piece, group: &Communicator, rank: usize, monitor: &Monitor) {
-    let (solution, memory) = (&mut piece.solution, monitor.take_memory());
+    let (solution, usage) = (&mut piece.solution, monitor.take_usage());
     let names = solution.seconds.iter().map(|entry| entry.0.clone());
     let stages: Vec<String> =
         group.broadcast_value(Some(names.filter(|name| name != "total").collect()));
     let cost = |stage: &String| {
         let seconds = solution.seconds.iter().find(|entry| entry.0 == *stage);
-        let bytes = memory.get(stage.as_str()).copied().unwrap_or(0);
-        [seconds.map_or(0.0, |entry| entry.1 as f32), bytes as f32]
+        let (bytes, effort) = usage.get(stage.as_str()).copied().unwrap_or_default();
+        ([seconds.map_or(0.0, |entry| entry.1 as f32), bytes as f32], effort.map(|own| own as f32))
     };
-    let costs = group.gather(&Vec::from_iter(stages.iter().map(cost))).concat();
-    solution.usage = Usage { stages, ranks: group.all_gather(rank as u32), costs };
+    let (costs, efforts) = stages.iter().map(cost).unzip();
+    let (costs, efforts) = (group.gather_joined(costs), group.gather_joined(efforts));
+    solution.usage = Usage { stages, ranks: group.all_gather(rank as u32), costs, efforts };
     if let Some(outline) = &mut piece.layout.outline {
         outline.set_ranks(&std::mem::take(&mut solution.owners), solution.frequency);
     }

@@ -60,11 +60,13 @@ impl Outline {
         self
     }
 
-    /// `owners` has the rank of each triangle and segment of the solved mesh, or nothing.
+    /// `owners` has the rank of each triangle and segment of the solved mesh, or of this one, or nothing.
     pub fn set_ranks(&mut self, owners: &[u32], frequency: f64) {
-        let fits = owners.len() == self.solved_triangles + self.mesh.wires.ends.len();
-        self.ranks =
-            if fits { among(owners, &self.sources, self.solved_triangles) } else { vec![] };
+        self.ranks = match owners.len().checked_sub(self.mesh.wires.ends.len()) {
+            Some(count) if count == self.solved_triangles => among(owners, &self.sources, count),
+            Some(count) if count == self.sources.len() => owners.to_vec(),
+            _ => Vec::new(),
+        };
         self.frequency = frequency;
     }
 }

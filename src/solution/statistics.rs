@@ -42,6 +42,9 @@ pub struct Usage {
     /// Seconds and resident bytes: rank, stage.
     #[serde(with = "packed")]
     pub costs: Vec<[f32; 2]>,
+    /// Processor seconds outside MPI, messages and their bytes, likewise. Older pieces have none.
+    #[serde(with = "packed")]
+    pub efforts: Vec<[f32; 3]>,
 }
 
 #[cfg(test)]

@@ -36,7 +36,8 @@ impl<'a> Direct<'a> {
         let order = local.choices.unknowns;
         let layout = BlockCyclic::new(order, comm.size());
         let spread = layout.and_then(|layout| Some((layout, layout.grid(comm)?)));
-        let blocks = spread.as_ref().map_or_else(|| local.whole_rows(), |own| own.0.blocks(comm.rank()));
+        let blocks =
+            spread.as_ref().map_or_else(|| local.whole_rows(), |own| own.0.blocks(comm.rank()));
         let entries = dense_entries(local, &blocks, monitor);
         let of_matrix = probed(comm, local, &blocks, &entries);
         let factors = monitor.stage("factor", || match spread {
@@ -56,12 +57,16 @@ impl<'a> Direct<'a> {
             Factors::Distributed(factors) => return factors.solve(sides, &local.rows),
             Factors::OnRoot(factors) => factors,
         };
-        let (order, mut whole) = (local.choices.unknowns, DenseMatrix::join(&comm.gather(&sides.values), count));
+        let (order, mut whole) =
+            (local.choices.unknowns, DenseMatrix::join(&comm.gather(&sides.values), count));
         if let Some(factors) = factors {
             factors.solve(MatMut::from_column_major_slice_mut(&mut whole, order, count));
         }
         comm.broadcast(0, &mut whole);
-        Columns::new(count, whole.chunks(order).flat_map(|own| &own[local.rows.clone()]).copied().collect())
+        Columns::new(
+            count,
+            whole.chunks(order).flat_map(|own| &own[local.rows.clone()]).copied().collect(),
+        )
     }
 }
 
@@ -75,7 +80,8 @@ fn probes(columns: &[usize]) -> Mat<C64> {
 
 /// This rank's columns of S·Z, from the entries of its `blocks`. Collective.
 fn probed(comm: &Communicator, local: &LocalProblem, blocks: &Runs, entries: &[C64]) -> Mat<C64> {
-    let [rows, columns] = blocks.each_ref().map(|runs| Vec::from_iter(runs.iter().cloned().flatten()));
+    let [rows, columns] =
+        blocks.each_ref().map(|runs| Vec::from_iter(runs.iter().cloned().flatten()));
     let terms = probes(&rows) * MatRef::from_row_major_slice(entries, rows.len(), columns.len());
     let mut own = Mat::zeros(PROBES, local.rows.len());
     for (terms, own) in terms.row_iter().zip(own.row_iter_mut()) {

@@ -17,6 +17,7 @@ mod gaps;
 mod ground;
 mod harness;
 mod imaging;
+mod large;
 mod library;
 mod many;
 mod materials;

@@ -229,7 +229,7 @@ fn alphas_without_ratio(spectra: &MatrixSpectra, table: &problem::Conditioning) 
 /// Noise that does not depend on the ranks, plus as much of a few plane waves. In noise alone a
 /// resonant mode, which is smooth, would be too faint to survive the inner solves' tolerance.
 fn start_vector(radiator: &Radiator, local: &LocalProblem, comm: &Communicator) -> Vec<C64> {
-    let functions = local.partition.functions(local.partition.leaves(comm.rank()));
+    let functions = local.partition.rows(comm.rank());
     let noise = |function: usize| {
         let mixed = (function as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         C64::cis(((mixed ^ mixed >> 31).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 40) as f64)

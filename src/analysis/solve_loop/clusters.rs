@@ -47,7 +47,7 @@ impl OpenClusters {
         let (of_cube, count) = sets.into_numbered();
         let run = |leaf: usize| {
             let cube = coarse.leaf_keys().partition_point(|&key| key < keys[leaf] >> shift);
-            let Range { start, end } = partition.functions(leaf..leaf + 1);
+            let Range { start, end } = partition.functions(leaf);
             (start - local.rows.start..end - local.rows.start, of_cube[cube] as usize)
         };
         let runs = partition.leaves(comm.rank()).map(run).collect();

@@ -10,7 +10,7 @@ use crate::parallel::resources::{self, format_bytes};
 use crate::run::Forecast;
 
 pub const MEBIBYTE: u64 = 1 << 20;
-pub const MOST_NODES: usize = 1024;
+pub const MOST_NODES: usize = 16_384;
 
 /// A rank with more threads would span NUMA domains on most nodes.
 const MOST_THREADS: usize = 8;

@@ -70,6 +70,12 @@ pub fn of_forecast(forecast: &Forecast) -> String {
         ranks += &format!(", in {} groups", forecast.groups);
     }
     row("time", &format!("about {} on {ranks}", format_seconds(forecast.seconds)));
+    if forecast.is_estimate {
+        row(
+            "note",
+            "the counts are estimates from a sample of the surface, which was not meshed or checked",
+        );
+    }
     forecast.spectrum.iter().for_each(|kind| row("spectrum", kind));
     forecast.notes.iter().for_each(|note| row("note", note));
     text

@@ -50,9 +50,8 @@ impl BlockCyclic {
     pub fn new(order: usize, ranks: usize) -> Option<Self> {
         let fewer = (1..=ranks.isqrt()).rfind(|&parts| ranks.is_multiple_of(parts))?;
         let more = ranks / fewer;
-        let block = (order / (BLOCKS_FOR_RANK * more) / 16 * 16).clamp(BLOCK_WIDTHS[0], BLOCK_WIDTHS[1]);
-        let block = std::env::var("NB").map_or(block, |v| v.parse().unwrap());
-        let (more, fewer) = if std::env::var("TALL").is_ok() { (fewer, more) } else { (more, fewer) };
+        let block =
+            (order / (BLOCKS_FOR_RANK * more) / 16 * 16).clamp(BLOCK_WIDTHS[0], BLOCK_WIDTHS[1]);
         let [rows, columns] = [more, fewer].map(|parts| Axis { length: order, block, parts });
         (ranks > 1 && order >= SMALLEST).then_some(Self { rows, columns })
     }
@@ -99,9 +98,16 @@ pub struct DistributedLu<'a> {
 
 impl<'a> DistributedLu<'a> {
     /// `grid` is the layout's, and `entries` are those of this rank's blocks.
-    pub fn new(comm: &'a Communicator, (layout, grid): (BlockCyclic, ProcessGrid), mut entries: Vec<C64>) -> Self {
+    pub fn new(
+        comm: &'a Communicator,
+        (layout, grid): (BlockCyclic, ProcessGrid),
+        mut entries: Vec<C64>,
+    ) -> Self {
         let shape = layout.shape(layout.rows, comm.rank());
-        assert_eq!(entries.len(), shape.own_rows * layout.rows.count(comm.rank() % layout.rows.parts));
+        assert_eq!(
+            entries.len(),
+            shape.own_rows * layout.rows.count(comm.rank() % layout.rows.parts)
+        );
         // SAFETY: their number has just been checked.
         let pivots = unsafe { grid.factor((&mut entries, shape)) };
         Self { comm, layout, grid, factors: entries, pivots }
@@ -111,11 +117,14 @@ impl<'a> DistributedLu<'a> {
     pub fn solve(&self, sides: &Columns, rows: &Range<usize>) -> Columns {
         let (Self { comm, layout, .. }, parts) = (self, self.layout.rows.parts);
         let across = Axis { length: sides.len(), block: sides.len().div_ceil(parts), parts };
-        let holder = |row: usize, side: usize| layout.columns.part_of(row) * parts + across.part_of(side);
+        let holder =
+            |row: usize, side: usize| layout.columns.part_of(row) * parts + across.part_of(side);
         // Both ends go through their entries row by row.
         let places = || rows.clone().flat_map(|row| (0..sides.len()).map(move |side| (row, side)));
         let mut parcels = vec![Vec::new(); comm.size()];
-        places().for_each(|(row, side)| parcels[holder(row, side)].push(sides.column(side)[row - rows.start]));
+        places().for_each(|(row, side)| {
+            parcels[holder(row, side)].push(sides.column(side)[row - rows.start])
+        });
         let mut held = comm.trade(parcels);
         let (shape, width) = (layout.shape(across, comm.rank()), across.count(comm.rank() % parts));
         let place = |index: usize| index % width * shape.own_rows + index / width;
@@ -146,20 +155,31 @@ mod tests {
     fn a_grid_of_ranks_finds_known_solutions() {
         const ORDER: usize = SMALLEST + 37;
         let entry = |row: usize, column: usize| {
-            C64::cis((row * column * (row + 3)) as f64) + 60.0 * f64::from((row + 400) % ORDER == column)
+            C64::cis((row * column * (row + 3)) as f64)
+                + 60.0 * f64::from((row + 400) % ORDER == column)
         };
         let known = |row: usize, side: usize| C64::cis((row * (side + 1)) as f64);
         on_ranks(6, |comm| {
-            let (layout, rows) = (BlockCyclic::new(ORDER, 6).unwrap(), dense_rows(ORDER, comm.rank(), 6));
-            let [down, across] = layout.blocks(comm.rank()).map(|own| Vec::from_iter(own.into_iter().flatten()));
-            let entries = down.iter().flat_map(|&row| across.iter().map(move |&column| entry(row, column)));
+            let (layout, rows) =
+                (BlockCyclic::new(ORDER, 6).unwrap(), dense_rows(ORDER, comm.rank(), 6));
+            let [down, across] =
+                layout.blocks(comm.rank()).map(|own| Vec::from_iter(own.into_iter().flatten()));
+            let entries =
+                down.iter().flat_map(|&row| across.iter().map(move |&column| entry(row, column)));
             let grid = layout.grid(comm).expect("scripts/setup.sh installs ScaLAPACK");
             let factors = DistributedLu::new(comm, (layout, grid), entries.collect());
             for count in [1, 7] {
-                let places = || (0..count).flat_map(|side| rows.clone().map(move |row| (row, side)));
-                let product = |(row, side)| (0..ORDER).map(|at| entry(row, at) * known(at, side)).sum();
-                let found = factors.solve(&Columns::new(count, places().map(product).collect()), &rows);
-                assert!(places().zip(found.values).all(|((row, side), x)| (x - known(row, side)).norm() < 1e-10));
+                let places =
+                    || (0..count).flat_map(|side| rows.clone().map(move |row| (row, side)));
+                let product =
+                    |(row, side)| (0..ORDER).map(|at| entry(row, at) * known(at, side)).sum();
+                let found =
+                    factors.solve(&Columns::new(count, places().map(product).collect()), &rows);
+                assert!(
+                    places()
+                        .zip(found.values)
+                        .all(|((row, side), x)| (x - known(row, side)).norm() < 1e-10)
+                );
             }
         });
     }

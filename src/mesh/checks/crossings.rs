@@ -85,6 +85,12 @@ impl Crossings {
     }
 }
 
+/// Whether a shape does. Files have been searched for that already.
+pub fn cuts_itself(mesh: &Mesh, bodies: &Bodies, parts: &[Part]) -> bool {
+    parts.iter().any(|part| !is_file(part) && may_cut_itself(part))
+        && !self_cuts(mesh, bodies, parts).is_empty()
+}
+
 /// Triangles of one body that meet though they share no vertex.
 fn self_cuts(mesh: &Mesh, bodies: &Bodies, parts: &[Part]) -> Vec<Finding> {
     let mut is_suspect = vec![false; bodies.all.len()];

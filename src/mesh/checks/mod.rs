@@ -11,8 +11,8 @@ use super::{Mesh, is_file};
 use crate::error::{Error, Result};
 use crate::numerics::Vec3;
 use crate::problem::Part;
-pub use crossings::Crossings;
-pub use reversals::report_reversals;
+pub use crossings::{Crossings, cuts_itself};
+pub use reversals::{report_reversals, reversal};
 
 /// One place where a check fails.
 struct Finding {

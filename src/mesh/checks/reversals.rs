@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use crate::mesh::geometry::describe_point;
 use crate::mesh::parts::Report;
 use crate::mesh::{Mesh, is_file};
+use crate::numerics::Vec3;
 use crate::problem::Part;
 
 /// Names the files whose closed surfaces had triangles `reversed`; the normals of sheets do not matter.
@@ -30,13 +31,13 @@ pub fn report_reversals(
         };
         let turned_bodies: HashSet<u32> = turned.iter().map(|&t| body_of[t]).collect();
         let is_mixed = kept.iter().any(|&t| turned_bodies.contains(&body_of[t]));
-        let text = format!(
-            "reversed {} of {} triangles so that their normals point out of the metal, \
-                 starting near {}",
-            turned.len(),
-            run.len(),
-            describe_point(mesh.centroid(first)),
-        );
-        report.add(part, is_mixed, text);
+        report.add(part, is_mixed, reversal([turned.len(), run.len()], mesh.centroid(first)));
     }
+}
+
+pub fn reversal([turned, all]: [usize; 2], first: Vec3) -> String {
+    format!(
+        "reversed {turned} of {all} triangles so that their normals point out of the metal, starting near {}",
+        describe_point(first),
+    )
 }

@@ -21,7 +21,7 @@ use super::topology::TriangleSoup;
 use crate::error::{Error, Result};
 pub use cursor::Parsed;
 pub use formats::gmsh::parse as parse_gmsh;
-pub use formats::stl::parse_text as parse_text_stl;
+pub use formats::stl::{FacetFile, parse_text as parse_text_stl};
 use formats::{Format, austin, gid, gmsh, nastran, obj, ply, stl, unv};
 pub use groups::Groups;
 

@@ -38,6 +38,11 @@ pub fn placed(part: &Part, index: f64, room: usize) -> Result<(TriangleSoup, Opt
         soup.keep(chosen.into_iter().map(|triangle| triangle as usize));
     }
     require_room(soup.triangles.len() as f64, room)?;
+    move_to_place(&mut soup, part)?;
+    Ok((soup, origin))
+}
+
+pub fn move_to_place(soup: &mut TriangleSoup, part: &Part) -> Result<()> {
     for vertex in soup.vertices.iter_mut().chain(soup.arcs.as_flattened_mut()) {
         *vertex = part.transform.transform_point3(*vertex);
         if !vertex.abs().cmplt(Vec3::splat(LARGEST_COORDINATE)).all() {
@@ -47,8 +52,7 @@ pub fn placed(part: &Part, index: f64, room: usize) -> Result<(TriangleSoup, Opt
             )));
         }
     }
-    require_resolved(&soup)?;
-    Ok((soup, origin))
+    require_resolved(soup)
 }
 
 /// Before welding and repair, which would take the rounding of a distant part for its shape.

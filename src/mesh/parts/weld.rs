@@ -50,9 +50,14 @@ enum Status {
 
 impl Welder {
     /// Adds the next part. Its coordinates were rounded relative to its own `origin`.
-    pub fn add(&mut self, mut part: TriangleSoup, origin: Vec3) {
+    pub fn add(&mut self, part: TriangleSoup, origin: Vec3) {
         let magnitude =
             (part.vertices.iter()).map(|&v| (v - origin).abs().max_element()).fold(0.0, f64::max);
+        self.add_within(part, magnitude);
+    }
+
+    /// The same for some triangles of a part, whose largest coordinate has this `magnitude`.
+    pub fn add_within(&mut self, mut part: TriangleSoup, magnitude: f64) {
         let mut reach = vec![f64::INFINITY; part.vertices.len()];
         for &triangle in &part.triangles {
             let [a, b, c] = triangle::side_lengths(triangle::corners(&part.vertices, triangle));

@@ -26,6 +26,7 @@ use super::topology::{Edges, require_room};
 use super::{MeshContext, Origin, is_file};
 use crate::error::{Error, Result};
 use crate::numerics::Vec3;
+use crate::parallel::Communicator;
 use crate::physics::ranging::three_digits;
 use crate::problem::Part;
 use changes::Changes;
@@ -97,6 +98,25 @@ pub fn repair(welded: &mut Welded, input: Input) -> Result<Outcome> {
     let fidelity = remesh::remesh(&mut repair.surface, input.context);
     repair.write_back(welded, &treatments, fidelity)?;
     Ok(Outcome::Changed)
+}
+
+/// Whether [`repair`] would remesh a part, or find a contact of one of this rank's own triangles, in
+/// a mesh that the ranks hold together. It does not look for holes. Collective.
+pub fn is_needed(
+    comm: &Communicator,
+    welded: &Welded,
+    input: Input,
+    is_own: impl Fn(usize) -> bool,
+) -> bool {
+    if !input.parts.iter().any(is_file) {
+        return false;
+    }
+    let treatments = treatment::across_ranks(comm, &welded.soup, input, &is_own);
+    let is_unfit =
+        |own: &Treatment| own.edge.is_some() || own.measures.slivers > 0 || !own.is_repaired;
+    treatments.iter().zip(input.parts).any(|(own, part)| is_file(part) && is_unfit(own))
+        || Repair::new(welded, input, &treatments)
+            .map_or(true, |mut own| own.search().0.into_iter().flatten().any(is_own))
 }
 
 impl<'a> Repair<'a> {

@@ -7,6 +7,8 @@ use crate::error::{Error, Result};
 use crate::mesh::geometry::{Bounds, triangle};
 use crate::mesh::topology::{TriangleSoup, require_room};
 use crate::mesh::{COARSE, DEFAULT_EDGE, FEWEST_TRIANGLES, MOST_BY_DEFAULT, TOO_COARSE};
+use crate::numerics::Vec3;
+use crate::parallel::Communicator;
 use crate::problem::{Geometry, Part};
 
 /// Over the edge that is asked for: the mean and the longest edge of a file that already has it.
@@ -48,8 +50,12 @@ pub struct Measures {
 
 impl Measures {
     pub fn of_parts(soup: &TriangleSoup, parts: usize) -> Vec<Self> {
+        Self::of_some(soup, parts, &|_| true)
+    }
+
+    fn of_some(soup: &TriangleSoup, parts: usize, counts: &dyn Fn(usize) -> bool) -> Vec<Self> {
         let mut all = vec![Self { bounds: Bounds::EMPTY, ..Self::default() }; parts];
-        for (t, mate) in soup.mates().into_iter().enumerate() {
+        for (t, mate) in soup.mates().into_iter().enumerate().filter(|own| counts(own.0)) {
             let (own, corners) = (&mut all[soup.part_of[t] as usize], soup.corners(t));
             let flatness = triangle::flatness(corners);
             own.triangles += 1;
@@ -68,6 +74,20 @@ impl Measures {
         all
     }
 
+    /// Of the same part on all ranks. Collective.
+    fn across_ranks(self, comm: &Communicator) -> Self {
+        let [triangles, slivers, uneven] =
+            [self.triangles, self.slivers, self.uneven].map(|count| count as f64);
+        let mut sums = [triangles, slivers, uneven, self.area, self.sides, self.perimeter];
+        let mut ends = [-self.bounds.low, self.bounds.high, Vec3::splat(self.longest)];
+        comm.sum(&mut sums);
+        comm.greatest(bytemuck::cast_slice_mut(&mut ends));
+        let ([triangles, slivers, uneven, ..], [.., area, sides, perimeter]) =
+            (sums.map(|sum| sum as usize), sums);
+        let bounds = Bounds { low: -ends[0], high: ends[1] };
+        Self { triangles, slivers, uneven, area, sides, perimeter, longest: ends[2].x, bounds }
+    }
+
     pub fn mean_edge(&self) -> f64 {
         self.perimeter / self.sides
     }
@@ -80,6 +100,17 @@ impl Measures {
 pub fn of_parts(soup: &TriangleSoup, input: Input) -> Vec<Treatment> {
     let measures = Measures::of_parts(soup, input.parts.len());
     (0..measures.len()).map(|part| treatment(input, part, measures[part])).collect()
+}
+
+/// The same, from each rank's own triangles. Collective.
+pub fn across_ranks(
+    comm: &Communicator,
+    soup: &TriangleSoup,
+    input: Input,
+    is_own: &dyn Fn(usize) -> bool,
+) -> Vec<Treatment> {
+    let measures = Measures::of_some(soup, input.parts.len(), is_own).into_iter().enumerate();
+    measures.map(|(part, own)| treatment(input, part, own.across_ranks(comm))).collect()
 }
 
 fn treatment(input: Input, part_index: usize, measures: Measures) -> Treatment {

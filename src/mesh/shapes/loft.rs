@@ -4,6 +4,10 @@
 //! a line of vertices along each mirror plane. Rows divide every meridian into equal steps, which
 //! keeps them evenly spaced around a flattened nose, where planes of constant x would not be.
 
+use std::collections::HashMap;
+use std::ops::Range;
+
+use super::Density;
 use super::rows::{ROW_SPACING, Row, stitch};
 use crate::error::Result;
 use crate::mesh::geometry::triangle;
@@ -25,26 +29,35 @@ const LEAST_BANDS: f64 = 4.0;
 /// The section at a parameter from 0 to 1: its x, and its half-axes along y and z.
 pub type Section<'a> = &'a dyn Fn(f64) -> Vec3;
 
-pub fn loft(section: Section, edge: f64, room: usize) -> Result<TriangleSoup> {
+/// Of the four quadrants.
+const MIRRORS: [Vec3; 4] =
+    [Vec3::ONE, Vec3::new(1.0, -1.0, 1.0), Vec3::new(1.0, 1.0, -1.0), Vec3::new(1.0, -1.0, -1.0)];
+
+pub fn loft(
+    section: Section,
+    edge: f64,
+    Density { room, share, .. }: Density,
+) -> Result<TriangleSoup> {
     let length = section(1.0).x - section(0.0).x;
     let rough_edge = length / 40.0;
-    let area = 4.0 * quadrant(section, rough_edge, rough_edge).area();
+    let area = 4.0 * quadrants(section, rough_edge, rough_edge, &|bands| vec![0..bands; 1]).area();
     require_room((area / edge / edge / (0.5 * ROW_SPACING)).floor(), room)?;
 
     // Grading shortens the mean edge, so a trial mesh finds the step that restores it.
-    let trial = quadrant(section, edge, edge).mean_edge();
-    let step = edge * (edge / trial).clamp(0.8, MOST_GRADING);
-    let mut soup = quadrant(section, edge, step);
-    for mirror in [Vec3::new(1.0, -1.0, 1.0), Vec3::new(1.0, 1.0, -1.0)] {
-        let mut image = soup.clone();
-        image.vertices.iter_mut().for_each(|v| *v *= mirror);
-        soup.append(image);
-    }
-    Ok(soup)
+    let mut sums = quadrants(section, edge, edge, &|bands| share.of_patches(&[bands])).sides();
+    (share.sum)(&mut sums);
+    let step = edge * (edge / (sums[0] / sums[1])).clamp(0.8, MOST_GRADING);
+    Ok(quadrants(section, edge, step, &|bands| share.of_patches(&[bands; 4])))
 }
 
-/// The quadrant y ≥ 0, z ≥ 0, with edges of about `step` where the surface is flat.
-fn quadrant(section: Section, edge: f64, step: f64) -> TriangleSoup {
+/// With edges of about `step` where the surface is flat. From the bands of a quadrant, `wanted` gives the
+/// run of them to make in each. The first has y ≥ 0 and z ≥ 0.
+fn quadrants(
+    section: Section,
+    edge: f64,
+    step: f64,
+    wanted: &dyn Fn(usize) -> Vec<Range<usize>>,
+) -> TriangleSoup {
     // `across` runs from 0 in the plane z = 0 to 1 in the plane y = 0; both zeros are exact.
     let surface = |along: f64, across: f64| {
         let [cos, sin] = [1.0 - across, across].map(|turn| (FRAC_PI_2 * turn).sin());
@@ -64,23 +77,31 @@ fn quadrant(section: Section, edge: f64, step: f64) -> TriangleSoup {
     let mean_length = meridians.iter().map(ArcLength::length).sum::<f64>() / meridians.len() as f64;
     let bands = (mean_length / (ROW_SPACING * step)).round().max(LEAST_BANDS) as u32;
 
-    let mut soup = TriangleSoup::default();
-    let mut previous = Row::push(&mut soup, [poles[0]], 0.0);
-    for band in 1..bands {
+    let points = |band: u32| {
+        if band.is_multiple_of(bands) {
+            return vec![poles[usize::from(band > 0)]];
+        }
         let fraction = f64::from(band) / f64::from(bands);
         let crossings: Vec<f64> = meridians.iter().map(|m| m.parameter(fraction)).collect();
         let curve = |across| surface(interpolate(&crossings, across), across);
         let arc = ArcLength::new(curve, ROW_SAMPLES, edge, near_pole);
         // Rounding leans upward: the short rows at a tip lose most by being coarse.
         let segments = (arc.length() / step + 0.25).round().max(1.0) as u32;
-        let points =
-            (0..=segments).map(|i| curve(arc.parameter(f64::from(i) / f64::from(segments))));
-        let row = Row::push(&mut soup, points, 0.0);
-        stitch(&mut soup, previous, row);
-        previous = row;
+        (0..=segments).map(|i| curve(arc.parameter(f64::from(i) / f64::from(segments)))).collect()
+    };
+    let (mut soup, mut rows) = (TriangleSoup::default(), HashMap::new());
+    for (mirror, run) in
+        MIRRORS.into_iter().zip(wanted(bands as usize)).filter(|own| !own.1.is_empty())
+    {
+        let mut previous = None;
+        for band in run.start..=run.end {
+            let points = rows.entry(band).or_insert_with(|| points(band as u32));
+            let row = Row::push(&mut soup, points.iter().map(|point| point * mirror), 0.0);
+            if let Some(previous) = previous.replace(row) {
+                stitch(&mut soup, previous, row);
+            }
+        }
     }
-    let last = Row::push(&mut soup, [poles[1]], 0.0);
-    stitch(&mut soup, previous, last);
     soup
 }
 

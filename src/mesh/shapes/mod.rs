@@ -13,15 +13,45 @@ mod targets;
 #[cfg(test)]
 mod tests;
 
+use std::ops::Range;
+
 pub use exact_surface::{is_curved, true_middle};
 
 use super::topology::TriangleSoup;
 use crate::error::{Error, Result};
 use crate::problem::Shape;
 
-/// How finely to mesh.
+/// One of so many makers of a shape. Each makes a run of its bands of triangles.
 #[derive(Clone, Copy)]
-struct Density {
+pub struct Share<'a> {
+    pub index: usize,
+    pub count: usize,
+    /// Over all makers.
+    pub sum: &'a dyn Fn(&mut [f64]),
+}
+
+impl Share<'_> {
+    /// Among so many bands.
+    pub fn of(&self, bands: usize) -> Range<usize> {
+        self.index * bands / self.count..(self.index + 1) * bands / self.count
+    }
+
+    /// The same for patches of so many bands each, which follow each other: the run in each.
+    fn of_patches(&self, bands: &[usize]) -> Vec<Range<usize>> {
+        let (own, mut next) = (self.of(bands.iter().sum()), 0);
+        let of_patch = |&bands: &usize| {
+            let first = next;
+            next += bands;
+            own.start.clamp(first, next) - first..own.end.clamp(first, next) - first
+        };
+        bands.iter().map(of_patch).collect()
+    }
+}
+
+/// How finely to mesh, and which part.
+#[derive(Clone, Copy)]
+struct Density<'a> {
+    share: Share<'a>,
     edge: f64,
     /// The user named no edge, so a small or curved body may have a shorter one.
     may_refine: bool,
@@ -29,7 +59,7 @@ struct Density {
     room: usize,
 }
 
-impl Density {
+impl Density<'_> {
     /// The edge for a body whose geometry calls for one no longer than `needed`.
     fn edge_within(self, needed: f64) -> f64 {
         if self.may_refine { self.edge.min(needed) } else { self.edge }
@@ -42,7 +72,17 @@ pub fn generate(
     edge_is_default: bool,
     room: usize,
 ) -> Result<TriangleSoup> {
-    let density = Density { edge, may_refine: edge_is_default, room };
+    generate_share(shape, (edge, edge_is_default), room, Share { index: 0, count: 1, sum: &|_| () })
+}
+
+/// The shares follow each other in the order of the whole shape's triangles. A board has only one.
+pub fn generate_share(
+    shape: &Shape,
+    (edge, edge_is_default): (f64, bool),
+    room: usize,
+    share: Share,
+) -> Result<TriangleSoup> {
+    let density = Density { share, edge, may_refine: edge_is_default, room };
     let sizes = match *shape {
         Shape::Sphere { radius: size }
         | Shape::Disc { radius: size }

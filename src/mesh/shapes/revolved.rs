@@ -78,11 +78,11 @@ pub fn cylinder(radius: f64, height: f64, density: Density) -> Result<TriangleSo
     let counts = Counts::new(radius, height, 1.0, 2.0, density)?;
     let bottom = counts.cap(-0.5 * height, false);
     let top = counts.cap(0.5 * height, counts.bands % 2 == 1).rev();
-    Ok(revolve(bottom.chain(counts.wall(height)).chain(top)))
+    Ok(revolve(bottom.chain(counts.wall(height)).chain(top), density))
 }
 
 pub fn tube(radius: f64, height: f64, density: Density) -> Result<TriangleSoup> {
-    Ok(revolve(Counts::new(radius, height, 1.0, 0.0, density)?.wall(height)))
+    Ok(revolve(Counts::new(radius, height, 1.0, 0.0, density)?.wall(height), density))
 }
 
 /// Closed, with its tip towards +z.
@@ -94,7 +94,7 @@ pub fn cone(radius: f64, height: f64, density: Density) -> Result<TriangleSoup> 
         let segments = (counts.around * fraction).round().max(least);
         Ring { radius: fraction * radius, segments, ..ring }
     });
-    Ok(revolve(counts.cap(-0.5 * height, false).chain(wall)))
+    Ok(revolve(counts.cap(-0.5 * height, false).chain(wall), density))
 }
 
 /// In z = 0.
@@ -110,7 +110,7 @@ pub fn disc(radius: f64, density: Density) -> Result<TriangleSoup> {
         segments: around,
         is_staggered: false,
     });
-    Ok(revolve(counts.cap(0.0, false).chain(rim)))
+    Ok(revolve(counts.cap(0.0, false).chain(rim), density))
 }
 
 /// Through some (radius, z), each of which gets a ring.
@@ -140,13 +140,15 @@ pub fn profile(points: &[[f64; 2]], density: Density) -> Result<TriangleSoup> {
         segments: around(radius),
         is_staggered: index % 2 == 1 && place != points[0],
     };
-    Ok(revolve(places.into_iter().enumerate().map(ring)))
+    Ok(revolve(places.into_iter().enumerate().map(ring), density))
 }
 
-fn revolve(rings: impl Iterator<Item = Ring>) -> TriangleSoup {
+fn revolve(rings: impl Iterator<Item = Ring>, density: Density) -> TriangleSoup {
+    let rings = Vec::from_iter(rings);
+    let bands = density.share.of(rings.len() - 1);
     let mut soup = TriangleSoup::default();
     let mut previous = None;
-    for Ring { radius, z, segments, is_staggered } in rings {
+    for &Ring { radius, z, segments, is_staggered } in &rings[bands.start..=bands.end] {
         let (segments, stagger) = (segments as u32, if is_staggered { 0.5 } else { 0.0 });
         let steps = segments.max(1);
         let points = (0..=segments).map(|i| {

@@ -21,14 +21,14 @@ pub fn sphere(radius: f64, density: Density) -> Result<TriangleSoup> {
     let edge_angle = 2f64.atan();
     let weight: Vec<f64> = (0..=n).map(|i| (edge_angle * i as f64 / n as f64).sin()).collect();
     let mut soup = TriangleSoup::default();
-    for [a, b, c] in icosahedron() {
-        for row in 0..=n {
+    for ([a, b, c], bands) in icosahedron().into_iter().zip(density.share.of_patches(&[n; 20])) {
+        for row in (bands.start..=bands.end).filter(|_| !bands.is_empty()) {
             let first = soup.vertices.len() as u32;
             for i in 0..=row {
                 let direction = weight[n - row] * a + weight[row - i] * b + weight[i] * c;
                 soup.push_vertex(radius * direction.normalize());
             }
-            for here in first..first + row as u32 {
+            for here in (first..first + row as u32).filter(|_| row > bands.start) {
                 let above = here - row as u32;
                 soup.triangles.push([above, here, here + 1]);
                 if above + 1 < first {

@@ -30,7 +30,7 @@ pub fn almond(length: f64, density: Density) -> Result<TriangleSoup> {
     // Meshed at unit length, so that no size can overflow the grading. The rim's radius of
     // curvature is at most 1/47 of the length.
     let edge = density.edge_within(length / 56.0) / length;
-    let mut soup = loft(&section, edge, density.room)?;
+    let mut soup = loft(&section, edge, density)?;
     soup.vertices.iter_mut().for_each(|v| *v *= length);
     Ok(soup)
 }
@@ -75,7 +75,7 @@ pub fn ogive(is_double: bool, density: Density) -> Result<TriangleSoup> {
         let radius = half.radius(t);
         INCH * Vec3::new(t * half.inches, radius, radius)
     };
-    loft(&section, density.edge_within(INCH / 5.0), density.room)
+    loft(&section, density.edge_within(INCH / 5.0), density)
 }
 
 /// A sphere at the origin and its tangent cone, tip towards −x.
@@ -92,7 +92,7 @@ pub fn cone_sphere(density: Density) -> Result<TriangleSoup> {
             on_sphere(tangent * (2.0 - 2.0 * along))
         }
     };
-    loft(&section, density.edge_within(RADIUS / 6.0), density.room)
+    loft(&section, density.edge_within(RADIUS / 6.0), density)
 }
 
 pub fn cone_sphere_level(at: Vec3) -> f64 {

@@ -13,7 +13,7 @@ mod shells;
 mod shielding;
 mod soup;
 
-pub use bodies::Bodies;
+pub use bodies::{Bodies, encloses};
 pub use curves::{Curves, Mark};
 pub use disjoint_sets::DisjointSets;
 pub use edges::{Edges, FanSide, Side};

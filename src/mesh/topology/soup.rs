@@ -2,6 +2,8 @@
 
 use std::mem::take;
 
+use rustc_hash::FxHashMap;
+
 use super::{Edges, Group, Role};
 use crate::error::{Error, Result};
 use crate::mesh::geometry::triangle;
@@ -26,6 +28,21 @@ pub struct TriangleSoup {
 }
 
 impl TriangleSoup {
+    /// Exact copies of a vertex become one.
+    pub fn of_corners(triangles: impl Iterator<Item = [Vec3; 3]>) -> Self {
+        let (mut soup, mut numbers) = (Self::default(), FxHashMap::default());
+        for corners in triangles {
+            let number = |corner: Vec3| {
+                *numbers
+                    .entry(corner.to_array().map(f64::to_bits))
+                    .or_insert_with(|| soup.push_vertex(corner))
+            };
+            let triangle = corners.map(number);
+            soup.triangles.push(triangle);
+        }
+        soup
+    }
+
     pub fn corners(&self, triangle: usize) -> [Vec3; 3] {
         triangle::corners(&self.vertices, self.triangles[triangle])
     }
@@ -113,10 +130,18 @@ impl TriangleSoup {
         self.all_corners().map(triangle::area).sum()
     }
 
-    /// The mean over triangles' sides, which on a closed surface is the mean over edges.
+    /// The length of all triangles' sides, and their number. On a closed surface their mean is that of the edges.
+    pub fn sides(&self) -> [f64; 2] {
+        [
+            self.all_corners().flat_map(triangle::side_lengths).sum(),
+            (3 * self.triangles.len()) as f64,
+        ]
+    }
+
+    #[cfg(test)]
     pub fn mean_edge(&self) -> f64 {
-        let total: f64 = self.all_corners().flat_map(triangle::side_lengths).sum();
-        total / (3 * self.triangles.len()) as f64
+        let [total, count] = self.sides();
+        total / count
     }
 
     fn all_corners(&self) -> impl Iterator<Item = [Vec3; 3]> {

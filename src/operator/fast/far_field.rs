@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::patterns::{Coupling, OwnLeaves, PatternSet, Patterns};
 use crate::basis::Basis;
-use crate::fmm::{Amplitude, Field, Multipoles, Octree, Packing, Work};
+use crate::fmm::{Amplitude, Field, Multipoles, Octree, Packing, Work, have_far_pairs};
 use crate::green::Green;
 use crate::model::{ModelBasis, resolution};
 use crate::monitor::Monitor;
@@ -93,15 +93,14 @@ pub fn region_patterns(
     let places = Vec::from_iter((0..neighbourhood.own.len()).filter(is_inside));
     let keys = &partition.tree.leaf_keys()[neighbourhood.own.clone()];
     let own = Vec::from_iter(places.iter().map(|&place| keys[place]));
-    let all = comm.all_gather_lists(&own[..]);
-    let cuts = &Vec::from_iter((0..=all.len()).map(|rank| all[..rank].iter().map(Vec::len).sum()));
-    let grid = partition.tree.grid.scaled(material.scale());
-    let tree = &Octree::new(grid, all.concat(), local.choices.method != Method::Fmm);
+    let tree = &Octree::new(partition.tree.grid.scaled(material.scale()), own, false);
     let resolution = resolution(&basis.medium, local.choices.digits, packing);
-    if !resolution.carries_across(tree.side(0)) || !tree.has_far_pairs(green.source_copies()) {
+    if !resolution.carries_across(tree.side(0))
+        || !have_far_pairs(comm, tree.leaf_keys(), green.source_copies())
+    {
         return None;
     }
-    let leaves = OwnLeaves { tree, first: cuts[comm.rank()], resolution };
+    let leaves = OwnLeaves { tree, resolution };
     let starts = places.iter().map(|&place| neighbourhood.starts[place]);
     let starts = Vec::from_iter(starts.chain([local.own.len()]));
     let kinds = [(false, false), (false, true), (true, false), (true, true)];
@@ -111,7 +110,9 @@ pub fn region_patterns(
         |(index, set): (usize, PatternSet)| (index == 0 || !set.members.is_empty()).then_some(set);
     let sets = sets.into_iter().enumerate().filter_map(is_used).collect();
     let multipoles =
-        Multipoles::new(comm, tree, cuts, resolution, &|level| green.translation(level));
+        Multipoles::new(comm, (tree, local.choices.method != Method::Fmm), resolution, &|level| {
+            green.translation(level)
+        });
     Some(Patterns::new(multipoles, sets))
 }
 

@@ -21,11 +21,11 @@ impl<'a> Halo<'a> {
     /// Collective.
     pub fn new(comm: &'a Communicator, partition: &Partition) -> Self {
         let request = |&leaf: &usize| {
-            let (owner, functions) = (partition.owner(leaf), partition.functions(leaf..leaf + 1));
-            let start = functions.start - partition.functions(partition.leaves(owner)).start;
+            let (owner, functions) = (partition.owner(leaf), partition.functions(leaf));
+            let start = functions.start - partition.rows(owner).start;
             Request { owner, start, length: functions.len() }
         };
-        let own = partition.functions(partition.leaves(comm.rank())).len();
+        let own = partition.rows(comm.rank()).len();
         let plan = Exchange::new(comm, partition.halo(comm.rank()).iter().map(request));
         Self { comm, own, plan }
     }

@@ -28,10 +28,9 @@ pub struct PatternSet {
     pub receiving: Vec<Coupling>,
 }
 
-/// This rank's leaves of an octree, from `first` on.
+/// This rank's leaves, as a tree of one level.
 pub struct OwnLeaves<'a> {
     pub tree: &'a Octree,
-    pub first: usize,
     pub resolution: Resolution,
 }
 
@@ -45,7 +44,7 @@ impl PatternSet {
     ) -> Self {
         let size = (leaves.resolution, leaves.tree.side(0));
         let expansions = Expansions::new(size, members.len(), |member, points| {
-            let leaf = leaves.first + starts.partition_point(|&start| start <= member) - 1;
+            let leaf = starts.partition_point(|&start| start <= member) - 1;
             let centre = leaves.tree.leaf_centre(leaf);
             sample(members[member] as usize, &mut |point, weight| {
                 points.push(WeightedPoint { offset: point - centre, weight });

@@ -83,7 +83,7 @@ impl<'a> Loads<'a> {
             for (group, image) in groups.iter().zip(columns(&images, groups.len())) {
                 for &gap in group {
                     let leaves = reaches[gap].range(own.clone());
-                    let unknowns = leaves.flat_map(|&leaf| partition.functions(leaf..leaf + 1));
+                    let unknowns = leaves.flat_map(|&leaf| partition.functions(leaf));
                     let entries = unknowns.map(|at| (at - rows.start, image[at - rows.start]));
                     responses[gap] = entries.filter(|entry| entry.1 != C64::ZERO).collect();
                 }

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use crate::fmm::{Field, Grid, LARGEST_LEAF, Multipoles, Packing, Resolution};
+use crate::fmm::{Field, Grid, LARGEST_LEAF, Multipoles, Octree, Packing, Resolution};
 use crate::integrals::ElementGroups;
 use crate::numerics::points::bounds;
 use crate::numerics::{C32, C64};
@@ -46,11 +46,12 @@ impl Cubes {
         if (grid.cell(high) - grid.cell(low)).max_element() < 2 || grid.side > TAU * LARGEST_LEAF {
             return None;
         }
-        let Sorted { order, mut partition, .. } =
+        let Sorted { order, partition, .. } =
             Sorted::new(grid, &centres, setting.is_multilevel, (ranks, Balance::FEW_SOLVES));
         // Sources and probes lie apart, so near entries are no part of the work.
-        let work = |leaf: usize| LEAF_WORK + partition.functions(leaf..leaf + 1).len();
-        partition.cuts = cut_evenly(&Vec::from_iter((0..partition.tree.cubes(0)).map(work)), ranks);
+        let work = |leaf: usize| LEAF_WORK + partition.functions(leaf).len();
+        let cuts = cut_evenly(&Vec::from_iter((0..partition.tree.cubes(0)).map(work)), ranks);
+        let partition = partition.recut(cuts);
         let support_radius = sources.support_radius() + probes.support_radius();
         let resolution = Resolution {
             packing: Packing::Directions,
@@ -63,7 +64,7 @@ impl Cubes {
 
     /// The probes in some leaves, or else their sources.
     pub fn members(&self, leaves: Range<usize>, are_probes: bool) -> impl Iterator<Item = u32> {
-        let all = self.order[self.partition.functions(leaves)].iter();
+        let all = leaves.flat_map(|leaf| &self.order[self.partition.functions(leaf)]);
         let first = if are_probes { self.sources } else { 0 };
         all.filter(move |&&own| (own >= self.sources) == are_probes).map(move |own| own - first)
     }
@@ -89,9 +90,9 @@ impl Cubes {
         kinds: usize,
         fields: usize,
     ) -> Patterns {
-        let (Partition { tree, cuts, .. }, own) =
-            (&self.partition, self.partition.leaves(comm.rank()));
-        let leaves = OwnLeaves { tree, first: own.start, resolution: self.resolution };
+        let (whole, own) = (&self.partition.tree, self.partition.leaves(comm.rank()));
+        let tree = &Octree::new(whole.grid, whole.leaf_keys()[own.clone()].to_vec(), false);
+        let leaves = OwnLeaves { tree, resolution: self.resolution };
         let set_of =
             |groups: &ElementGroups, are_probes: bool, signs: &[f32]| {
                 let (mut members, mut starts) = (Vec::new(), vec![0]);
@@ -115,6 +116,9 @@ impl Cubes {
             set_of(sources, false, &[1.0, -1.0][..kinds]),
             set_of(probes, true, &[-1.0; 2][..fields]),
         ];
-        Patterns::new(Multipoles::new(comm, tree, cuts, self.resolution, &|_| None), sets)
+        Patterns::new(
+            Multipoles::new(comm, (tree, whole.levels() > 1), self.resolution, &|_| None),
+            sets,
+        )
     }
 }

@@ -165,6 +165,13 @@ impl Pieces {
         matches!(self.open(task, PIECE), Some(Ok(_)))
     }
 
+    /// Whether it has a piece or progress of another job or mesh.
+    pub fn has_foreign(&self, task: Task) -> bool {
+        [PIECE, PROGRESS].into_iter().any(|extension| {
+            matches!(self.open_as_cached(task, extension), Some(Err(Unusable::Foreign)))
+        })
+    }
+
     /// Whether it has a piece or progress that was saved after `file`.
     pub fn has_later(&self, task: Task, file: &Path) -> bool {
         [PIECE, PROGRESS].into_iter().any(|extension| {

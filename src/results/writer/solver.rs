@@ -111,11 +111,15 @@ fn write_usage(solver: &Group, solutions: &[Solution]) -> Result<()> {
     let stages = Vec::from_iter(usages.clone().flat_map(|usage| &usage.stages).unique());
     let (mut seconds, mut memory) =
         (vec![0.0; ranks * stages.len()], vec![0; ranks * stages.len()]);
+    let mut efforts = vec![[0.0; 3]; seconds.len()];
     for usage in usages {
         let column = |stage| stages.iter().position(|&known| known == stage).unwrap_or(0);
         let columns = Vec::from_iter(usage.stages.iter().map(column));
         let rows = usage.ranks.iter().map(|&rank| rank as usize * stages.len());
         let cells = rows.flat_map(|row| columns.iter().map(move |column| row + column));
+        for (cell, own) in cells.clone().zip(&usage.efforts) {
+            (0..3).for_each(|kind| efforts[cell][kind] += f64::from(own[kind]));
+        }
         for (cell, &[spent, bytes]) in cells.zip(&usage.costs) {
             seconds[cell] += f64::from(spent);
             memory[cell] = (bytes as u64).max(memory[cell]);
@@ -126,5 +130,9 @@ fn write_usage(solver: &Group, solutions: &[Solution]) -> Result<()> {
     put_names(&group, "stages", "stage", &stages)?;
     put(&group, "seconds", "s", &axes, &seconds)?;
     put(&group, "memory", "bytes", &axes, &memory)?;
+    let kinds = [("processor_seconds", "s"), ("messages", DIMENSIONLESS), ("bytes_sent", "bytes")];
+    for (kind, (name, units)) in kinds.into_iter().enumerate() {
+        put(&group, name, units, &axes, &Vec::from_iter(efforts.iter().map(|own| own[kind])))?;
+    }
     write_product(&group, solutions)
 }

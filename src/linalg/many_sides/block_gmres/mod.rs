@@ -299,7 +299,8 @@ impl Solver<'_> {
     /// scattered phases misses by the root of the sum of their squares.
     fn miss(&mut self, solutions: &Columns, images: &Columns) -> f64 {
         let weights = Mat::from_fn(solutions.len(), BLOCK, |side, mixture| {
-            C64::cis(((side + 1) * (side + 7 * mixture)) as f64) / (self.tolerances[side] * self.scales[side])
+            C64::cis(((side + 1) * (side + 7 * mixture)) as f64)
+                / (self.tolerances[side] * self.scales[side])
         });
         let mut missed = self.multiply(&solutions.times(weights.as_ref()), false);
         missed.add_product(-1.0, images, weights.as_ref());
@@ -309,7 +310,6 @@ impl Solver<'_> {
     /// Finds the true residuals. A side that cannot be solved keeps its `earlier` outcome.
     fn check(&mut self, solutions: Columns, images: Option<Columns>, earlier: &Solved) -> Solved {
         let checked = images.map(|images| (self.miss(&solutions, &images), images));
-        if std::env::var("DBG").is_ok() { eprintln!("miss {:?}", checked.as_ref().map(|own| own.0)); }
         let (miss, images) = (checked.filter(|own| own.0 <= ALLOWED_MISS))
             .unwrap_or_else(|| (0.0, self.multiply(&solutions, false)));
         let mut outcomes = earlier.outcomes.clone();
@@ -317,7 +317,9 @@ impl Solver<'_> {
             let norms = self.residuals(&sides, &images).norms(self.comm);
             let solvable =
                 sides.into_iter().zip(norms).filter(|&(side, _)| self.scales[side] > 0.0);
-            solvable.for_each(|(side, norm)| outcomes[side].residual = norm.hypot(miss * self.tolerances[side]));
+            solvable.for_each(|(side, norm)| {
+                outcomes[side].residual = norm.hypot(miss * self.tolerances[side])
+            });
         }
         Solved { solutions, images, outcomes, has_stalled: false }
     }

@@ -196,22 +196,30 @@ fn a_saved_space_is_taken_up_unless_the_matrix_has_changed() {
 
 #[test]
 fn many_sides_are_checked_by_mixtures_unless_the_products_are_noisy() {
-    let (comm, eigenvalues, sides) = (&Communicator::new(None), spectrum(10), &sides(0..ORDER, FEWEST_MIXED));
+    let (comm, eigenvalues, sides) =
+        (&Communicator::new(None), spectrum(10), &sides(0..ORDER, FEWEST_MIXED));
     for (noise, is_checked_whole) in [(0.0, false), (3e-5, true)] {
         let mut checked = 0;
         let matrix = &mut |x: &[C64], y: &mut [C64], columns: usize| {
             Diagonal(eigenvalues.clone()).apply(x, y, columns);
             y.iter_mut().for_each(|y| *y *= 1.0 + noise * (1e9 * y.re).sin());
             // The basis has unit vectors, and solutions are far longer.
-            checked += x.chunks(ORDER).filter(|x| x.iter().map(C64::norm_sqr).sum::<f64>() > 4.0).count();
+            checked +=
+                x.chunks(ORDER).filter(|x| x.iter().map(C64::norm_sqr).sum::<f64>() > 4.0).count();
         };
         let goal = (sides, &[1e-3; FEWEST_MIXED][..]);
-        let Ok(solved) = solve_from((None, None), matrix, None, comm, goal, &settings(ORDER), &mut unwatched);
+        let Ok(solved) =
+            solve_from((None, None), matrix, None, comm, goal, &settings(ORDER), &mut unwatched);
         assert_eq!(checked, BLOCK + if is_checked_whole { FEWEST_MIXED } else { 0 });
         for (side, outcome) in solved.outcomes.iter().enumerate() {
-            let image = Vec::from_iter(solved.solutions.column(side).iter().zip(&eigenvalues).map(|(x, a)| x * a));
+            let image = Vec::from_iter(
+                solved.solutions.column(side).iter().zip(&eigenvalues).map(|(x, a)| x * a),
+            );
             let residual = relative_error(comm, &image, sides.column(side));
-            assert!(outcome.converged && (outcome.residual - residual).abs() < 3e-5, "{outcome:?}, {residual}");
+            assert!(
+                outcome.converged && (outcome.residual - residual).abs() < 3e-5,
+                "{outcome:?}, {residual}"
+            );
         }
     }
 }

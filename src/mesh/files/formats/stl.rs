@@ -1,5 +1,10 @@
 //! STL, as text or binary. The normals in the file are skipped unread.
 
+use std::fs::File;
+use std::ops::Range;
+use std::os::unix::fs::FileExt;
+use std::path::Path;
+
 use crate::mesh::files::cursor::{Cursor, Parsed, is, starts_with};
 use crate::mesh::files::groups::Groups;
 use crate::mesh::topology::TriangleSoup;
@@ -13,6 +18,34 @@ pub fn has_binary_length(bytes: &[u8]) -> bool {
     count_and_facets.is_some_and(|(&count, facets)| {
         u64::from(u32::from_le_bytes(count)) * FACET_BYTES == facets.len() as u64
     })
+}
+
+/// A binary file of just the length that its header gives, which can be read in slices.
+pub struct FacetFile {
+    file: File,
+    pub count: usize,
+}
+
+impl FacetFile {
+    /// `None` for any other file, and for any fault. Reading it whole then names the cause.
+    pub fn open(path: &Path) -> Option<Self> {
+        let length = path.metadata().ok().filter(|about| about.is_file())?.len();
+        let (file, mut count) = (File::open(path).ok()?, [0; 4]);
+        file.read_exact_at(&mut count, HEADER_BYTES as u64).ok()?;
+        let count = u32::from_le_bytes(count) as usize;
+        (count > 0 && length == Self::start(count)).then_some(Self { file, count })
+    }
+
+    fn start(facet: usize) -> u64 {
+        HEADER_BYTES as u64 + 4 + facet as u64 * FACET_BYTES
+    }
+
+    pub fn read(&self, facets: Range<usize>) -> Option<Vec<[Vec3; 3]>> {
+        let mut bytes = vec![0; facets.len() * FACET_BYTES as usize];
+        self.file.read_exact_at(&mut bytes, Self::start(facets.start)).ok()?;
+        let mut cursor = Cursor::new(&bytes);
+        facets.map(|_| binary_facet(&mut cursor).ok()).collect()
+    }
 }
 
 pub fn parse_binary(bytes: &[u8]) -> Parsed<TriangleSoup> {
@@ -35,16 +68,20 @@ pub fn parse_binary(bytes: &[u8]) -> Parsed<TriangleSoup> {
     }
     let mut soup = TriangleSoup::default();
     for _ in 0..count {
-        cursor.binary::<12>("a normal")?;
-        let mut corners = [[0.0; 3]; 3];
-        for coordinate in corners.as_flattened_mut() {
-            let value = f32::from_le_bytes(cursor.binary("a coordinate")?);
-            *coordinate = cursor.finite(value.into())?;
-        }
-        cursor.binary::<2>("an attribute")?;
-        soup.push_triangle(corners.map(Vec3::from_array));
+        soup.push_triangle(binary_facet(&mut cursor)?);
     }
     Ok(soup)
+}
+
+fn binary_facet(cursor: &mut Cursor) -> Parsed<[Vec3; 3]> {
+    cursor.binary::<12>("a normal")?;
+    let mut corners = [[0.0; 3]; 3];
+    for coordinate in corners.as_flattened_mut() {
+        let value = f32::from_le_bytes(cursor.binary("a coordinate")?);
+        *coordinate = cursor.finite(value.into())?;
+    }
+    cursor.binary::<2>("an attribute")?;
+    Ok(corners.map(Vec3::from_array))
 }
 
 /// Each solid that has a name is a group. Some writers leave no space before the name.

@@ -1,5 +1,9 @@
 //! Hands each rank its part of the model: its own functions, and those of the leaves that touch its own.
 
+mod across_ranks;
+
+pub use across_ranks::distribute_across_ranks;
+
 use super::Plan;
 use crate::green;
 use crate::integrals::Rules;
@@ -28,7 +32,6 @@ pub fn distribute(
     let greens = &Vec::from_iter(touch_ground.into_iter().map(green_of));
     partition.copies = greens[0].source_copies();
     let is_dense = choices.method == Method::Dense;
-    partition.halo(comm.rank());
     let extract = |(model, plan): (&Model, &Plan), unknowns: &mut dyn Iterator<Item = usize>| {
         let functions = unknowns.map(|index| plan.sorted.order[index] as usize);
         model.basis(functions, problem, frequency, choices.formulation, greens)
@@ -37,8 +40,8 @@ pub fn distribute(
         if is_dense {
             return extract(root, &mut (0..choices.unknowns));
         }
-        let leaves = partition.leaves(rank).chain(partition.halo(rank));
-        extract(root, &mut leaves.flat_map(|leaf| partition.functions(leaf..leaf + 1)))
+        let leaves = partition.leaves(rank).chain(partition.find_halo(rank));
+        extract(root, &mut leaves.flat_map(|leaf| partition.functions(leaf)))
     };
     let basis = ModelBasis {
         greens: greens.clone(),
@@ -51,7 +54,7 @@ pub fn distribute(
         let rows = dense_rows(choices.unknowns, comm.rank(), comm.size());
         (rows.clone(), rows)
     } else {
-        let rows = partition.functions(partition.leaves(comm.rank()));
+        let rows = partition.rows(comm.rank());
         (0..rows.len(), rows)
     };
     let circuit =
@@ -75,7 +78,7 @@ impl Plan {
     /// there is one rank.
     pub fn owners(&self, Model { mesh, functions, .. }: &Model) -> Vec<u32> {
         let (partition, [triangles, segments]) = (&self.sorted.partition, mesh.elements());
-        let ranks = partition.cuts.len() - 1;
+        let ranks = partition.cuts().len() - 1;
         if ranks == 1 {
             return Vec::new();
         }
@@ -83,7 +86,7 @@ impl Plan {
         for rank in 1..ranks {
             let rows = match self.choices.method {
                 Method::Dense => dense_rows(self.choices.unknowns, rank, ranks),
-                _ => partition.functions(partition.leaves(rank)),
+                _ => partition.rows(rank),
             };
             for function in self.sorted.order[rows].iter().map(|&index| functions[index as usize]) {
                 let on_surfaces = function.halves(mesh, 1.0).map(|half| half.triangle as usize);

@@ -1,4 +1,7 @@
-//! The octree: the cubes that hold something, level by level, in Morton order. Every rank has all of it.
+//! The octree: the cubes that hold something, level by level, in Morton order.
+
+mod essential;
+mod key_cuts;
 
 use std::ops::Range;
 
@@ -6,6 +9,9 @@ use bytemuck::{Pod, Zeroable};
 use glam::I64Vec3;
 use rayon::prelude::*;
 use smallvec::SmallVec;
+
+pub use essential::{EssentialTree, around, have_far_pairs, parents_of};
+pub use key_cuts::{Cube, KeyCuts};
 
 use crate::numerics::Vec3;
 
@@ -72,6 +78,34 @@ impl Grid {
         Self { counts: 2.0 * self.counts, side: 0.5 * self.side, halvings, ..self }
     }
 
+    pub fn side(&self, level: usize) -> f64 {
+        self.side * (1_u64 << level) as f64
+    }
+
+    /// In proportion to those of a cube's pattern.
+    fn samples(&self, level: usize) -> f64 {
+        (self.side(level) + 2.0).powi(2)
+    }
+
+    /// Up to the level that has four cubes across.
+    fn most_levels(&self, is_multilevel: bool) -> usize {
+        let halvings = (self.counts.max_element() / 4.0).log2().ceil() as usize;
+        if is_multilevel { 1 + halvings.max(self.halvings) } else { 1 }
+    }
+
+    /// From the cubes of each level. The top translates between all its cubes. Bodies far apart would
+    /// make further levels dear, with as many cubes and ever more directions.
+    fn cheapest_top(&self, cubes: impl ExactSizeIterator<Item = usize>) -> usize {
+        let (mut below, highest) = (0.0, cubes.len() - 1);
+        let cost = |(level, cubes): (usize, usize)| {
+            let (cubes, samples) = (cubes as f64, self.samples(level));
+            below += WORK_OF_CUBE * cubes * samples;
+            (level, below + cubes * cubes * samples)
+        };
+        let cheapest = cubes.enumerate().map(cost).min_by(|a, b| a.1.total_cmp(&b.1));
+        cheapest.map_or(0, |(level, _)| level).max(self.halvings).min(highest)
+    }
+
     /// Two points are near if their cells differ by at most one along each axis.
     pub fn cell(&self, point: Vec3) -> I64Vec3 {
         decode(self.locate(point).0)
@@ -88,6 +122,15 @@ impl Grid {
 
 fn encode(cell: I64Vec3) -> Key {
     Key::from(interleave(cell >> HALF_BITS)) << (3 * HALF_BITS) | Key::from(interleave(cell))
+}
+
+/// The cell itself, and those that touch it.
+pub fn touching(key: Key) -> impl Iterator<Item = Key> {
+    let cell = decode(key);
+    let cells = (0..27).map(move |step| cell + I64Vec3::new(step % 3, step / 3 % 3, step / 9) - 1);
+    cells
+        .filter(|cell| cell.min_element() >= 0 && cell.max_element() < MOST_CUBES_ACROSS)
+        .map(encode)
 }
 
 fn decode(key: Key) -> I64Vec3 {
@@ -128,10 +171,17 @@ pub struct SourceCopies {
     pub near_leaves: I64Vec3,
 }
 
+impl SourceCopies {
+    /// Whether a leaf is far from its own copy.
+    fn is_far(self, cell: I64Vec3) -> bool {
+        (cell - (self.place)(cell)).abs().cmpgt(self.near_leaves).any()
+    }
+}
+
 /// The cubes themselves.
 const OWN: SourceCopies = SourceCopies { place: |cell| cell, near_leaves: I64Vec3::ONE };
 
-/// Level 0 holds the leaves.
+/// Level 0 holds the leaves. It may be the whole tree, or an [`EssentialTree`]'s part of it.
 pub struct Octree {
     pub grid: Grid,
     keys: Vec<Vec<Key>>,
@@ -142,35 +192,19 @@ pub struct Octree {
 impl Octree {
     /// `leaves` are distinct keys in rising order.
     pub fn new(grid: Grid, leaves: Vec<Key>, multilevel: bool) -> Self {
-        let mut tree = Self { grid, keys: vec![leaves], first_children: Vec::new() };
-        let mut across = grid.counts.max_element() as usize;
-        while multilevel && (across > 4 || tree.levels() <= grid.halvings) {
-            let (mut parents, mut first_children) = (Vec::new(), vec![0]);
-            for siblings in tree.keys[tree.levels() - 1].chunk_by(|a, b| a >> 3 == b >> 3) {
-                first_children.push(first_children[parents.len()] + siblings.len() as u32);
-                parents.push(siblings[0] >> 3);
-            }
-            tree.keys.push(parents);
-            tree.first_children.push(first_children);
-            across = across.div_ceil(2);
-        }
-        let top = tree.cheapest_top().max(grid.halvings);
-        tree.keys.truncate(top + 1);
-        tree.first_children.truncate(top);
-        tree
+        let mut keys = vec![leaves];
+        (1..grid.most_levels(multilevel)).for_each(|level| keys.push(parents_of(&keys[level - 1])));
+        keys.truncate(grid.cheapest_top(keys.iter().map(Vec::len)) + 1);
+        Self::of_levels(grid, keys)
     }
 
-    /// The top translates between all its cubes. Bodies far apart would make further levels dear,
-    /// with as many cubes and ever more directions.
-    fn cheapest_top(&self) -> usize {
-        let mut below = 0.0;
-        let cost = |level: usize| {
-            let (cubes, samples) = (self.cubes(level) as f64, self.samples(level));
-            below += WORK_OF_CUBE * cubes * samples;
-            (level, below + cubes * cubes * samples)
+    /// Each cube's parent must be among the keys.
+    fn of_levels(grid: Grid, keys: Vec<Vec<Key>>) -> Self {
+        let first_children = |pair: &[Vec<Key>]| {
+            let first = |parent: &Key| pair[0].partition_point(|child| child >> 3 < *parent) as u32;
+            pair[1].iter().map(first).chain([pair[0].len() as u32]).collect()
         };
-        let cheapest = (0..self.levels()).map(cost).min_by(|a, b| a.1.total_cmp(&b.1));
-        cheapest.map_or(0, |(level, _)| level)
+        Self { grid, first_children: keys.windows(2).map(first_children).collect(), keys }
     }
 
     pub fn leaf_keys(&self) -> &[Key] {
@@ -186,7 +220,7 @@ impl Octree {
     }
 
     pub fn side(&self, level: usize) -> f64 {
-        self.grid.side * (1_u64 << level) as f64
+        self.grid.side(level)
     }
 
     pub fn cell(&self, level: usize, cube: usize) -> I64Vec3 {
@@ -245,7 +279,9 @@ impl Octree {
                 let (inherited, sources) =
                     if is_top { (0.0, self.cubes(level)) } else { above[self.parent(level, cube)] };
                 let work = |near: usize| {
-                    inherited + (WORK_OF_CUBE + (sources - near) as f64) * self.samples(level)
+                    inherited
+                        + (WORK_OF_CUBE + sources.saturating_sub(near) as f64)
+                            * self.grid.samples(level)
                 };
                 if level == 0 {
                     return (work(touching[cube]), 0);
@@ -260,17 +296,12 @@ impl Octree {
         above.into_iter().map(|own| own.0).collect()
     }
 
-    /// In proportion to those of a cube's pattern.
-    fn samples(&self, level: usize) -> f64 {
-        (self.side(level) + 2.0).powi(2)
-    }
-
     /// Whether any leaf does not touch another, or is far from its own copy.
     pub fn has_far_pairs(&self, copies: Option<SourceCopies>) -> bool {
-        let (leaves, SourceCopies { place, near_leaves }) = (self.cubes(0), copies.unwrap_or(OWN));
-        let is_far = |cell: I64Vec3| (cell - place(cell)).abs().cmpgt(near_leaves).any();
-        (0..leaves)
-            .any(|leaf| self.neighbours(0, leaf).len() < leaves || is_far(self.cell(0, leaf)))
+        let (leaves, copies) = (self.cubes(0), copies.unwrap_or(OWN));
+        (0..leaves).any(|leaf| {
+            self.neighbours(0, leaf).len() < leaves || copies.is_far(self.cell(0, leaf))
+        })
     }
 
     /// Visits (receiver, source, receiver's cell − source's cell) for the pairs that a level

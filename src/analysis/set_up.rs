@@ -1,0 +1,103 @@
+//! Builds a model for a group of ranks: together if it is large and clean, or else on the root.
+
+use super::outline::outline_of_sketch;
+use super::prepared::{Prepared, most_triangles};
+use crate::error::Result;
+use crate::model::large::{self, LocalModel};
+use crate::parallel::{Communicator, Machine};
+use crate::plan::costs::SOLVING_TRIANGLE;
+use crate::problem::Simulation;
+use crate::solution::Outline;
+
+/// [`SetUp::new`] or [`SetUp::on_root`].
+pub type Build = fn(&Communicator, Simulation, &[String], &Machine) -> Result<SetUp>;
+
+/// What one rank holds of a model.
+#[derive(Default)]
+pub struct SetUp {
+    /// On the root.
+    pub prepared: Option<Prepared>,
+    /// On every rank, if they hold the mesh together.
+    pub local: Option<LocalModel>,
+}
+
+impl SetUp {
+    /// `warnings` are any that reading the input gave. Collective.
+    pub fn new(
+        comm: &Communicator,
+        simulation: Simulation,
+        warnings: &[String],
+        machine: &Machine,
+    ) -> Result<Self> {
+        let size = comm.broadcast_value(comm.is_root().then(|| large::expected_size(simulation)));
+        // The root refuses at once what cannot be solved.
+        let is_worth_it =
+            |&size: &f64| large::is_large(size) && size * SOLVING_TRIANGLE < machine.total_memory();
+        if !comm.broadcast_value(Some(size.is_some_and(|size| is_worth_it(&size)))) {
+            return Self::on_root(comm, simulation, warnings, machine);
+        }
+        let local = match large::obstacle(simulation)
+            .map_or_else(|| LocalModel::new(comm, simulation), Err)
+        {
+            Ok(local) => local,
+            Err(obstacle) => {
+                let note = format!("the first rank builds the whole mesh, since {obstacle}");
+                let is_too_large =
+                    comm.broadcast_value(Some(size > Some(most_triangles(machine) as f64)));
+                let mut whole =
+                    Self::on_root(comm, simulation, warnings, machine).map_err(|error| {
+                        error.reword(|cause| {
+                            if is_too_large {
+                                format!("{cause}; {note}")
+                            } else {
+                                cause.to_string()
+                            }
+                        })
+                    })?;
+                whole
+                    .prepared
+                    .iter_mut()
+                    .filter(|_| comm.size() > 1)
+                    .for_each(|root| root.obstacle = Some(note.clone()));
+                return Ok(whole);
+            }
+        };
+        let (sample, sketch) =
+            (local.sample(comm, simulation), local.sketch(comm, Outline::STORED_TRIANGLES));
+        let prepared = comm.on_root(|| {
+            let outline = outline_of_sketch(simulation.problem, sketch, sample.totals.elements[0]);
+            Ok(Prepared {
+                outline: Some(outline),
+                ..Prepared::of_model(simulation, warnings, (None, sample))?
+            })
+        })?;
+        Ok(Self { prepared, local: Some(local) })
+    }
+
+    /// The same, with the whole mesh on the root. Collective.
+    pub fn on_root(
+        comm: &Communicator,
+        simulation: Simulation,
+        warnings: &[String],
+        machine: &Machine,
+    ) -> Result<Self> {
+        Ok(Self {
+            prepared: comm.on_root(|| Prepared::new(simulation, warnings, machine))?,
+            local: None,
+        })
+    }
+
+    /// Whether these ranks can solve with what they hold. Only the root keeps its plans. Collective.
+    pub fn is_ready(&mut self, comm: &Communicator) -> bool {
+        self.prepared.take_if(|_| !comm.is_root());
+        match comm
+            .broadcast_value(Some(self.prepared.as_ref().map(|root| root.model.is_distributed)))
+        {
+            Some(true) => !comm.any(!self.local.as_ref().is_some_and(|own| own.suits(comm))),
+            is_whole => {
+                self.local = None;
+                is_whole.is_some()
+            }
+        }
+    }
+}
