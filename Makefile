@@ -61,7 +61,7 @@ test-slurm: setup
 	bash scripts/test-slurm.sh '$(CARGO_TARGET_DIR)/debug/skinwave'
 
 test-two-hosts: setup
-	@bash scripts/setup.sh iproute2
+	@bash scripts/setup.sh iproute2 scalapack
 	cargo build
 	bash scripts/test-two-hosts.sh '$(CARGO_TARGET_DIR)/debug/skinwave'
 

@@ -84,15 +84,14 @@ impl Prepared {
         let Outputs { conditioning, reconstruct, .. } = simulation.outputs;
         let size = large::expected_size(simulation)
             .filter(|_| conditioning.is_none() && reconstruct.is_none());
-        let is_distributed =
-            size.is_some_and(large::is_large) && large::obstacle(simulation).is_none();
-        let is_sampled = |size: f64| {
-            SAMPLED_TRIANGLES.contains(&size)
-                && (is_distributed || size * MESHING_TRIANGLE <= machine.root_memory())
-        };
-        if let Some(model) =
-            size.is_some_and(is_sampled).then(|| Model::estimated(simulation)).flatten()
+        let (problem, size) = (simulation.problem, size.unwrap_or(0.0));
+        let is_distributed = large::obstacle(simulation).is_none()
+            && (large::is_sliced(problem, size) || large::steps(problem, size).is_some());
+        if SAMPLED_TRIANGLES.contains(&size)
+            && (is_distributed || size * MESHING_TRIANGLE <= machine.root_memory())
+            && let Some(mut model) = Model::estimated(simulation, size, most_triangles(machine))
         {
+            model.is_distributed = is_distributed;
             return Self::of_model(simulation, warnings, (None, model));
         }
         let mut whole = Self::new(simulation, warnings, machine)?;

@@ -1,4 +1,4 @@
-//! Builds a model for a group of ranks: together if it is large and clean, or else on the root.
+//! Builds a model for a group of ranks: together if it is large, or else on the root.
 
 use super::outline::outline_of_sketch;
 use super::prepared::{Prepared, most_triangles};
@@ -29,31 +29,34 @@ impl SetUp {
         warnings: &[String],
         machine: &Machine,
     ) -> Result<Self> {
-        let size = comm.broadcast_value(comm.is_root().then(|| large::expected_size(simulation)));
-        // The root refuses at once what cannot be solved.
-        let is_worth_it =
-            |&size: &f64| large::is_large(size) && size * SOLVING_TRIANGLE < machine.total_memory();
-        if !comm.broadcast_value(Some(size.is_some_and(|size| is_worth_it(&size)))) {
-            return Self::on_root(comm, simulation, warnings, machine);
+        // The root's memory and settings decide for all. It refuses at once what cannot be solved.
+        let (problem, room) = (simulation.problem, most_triangles(machine));
+        let ways = comm.is_root().then(|| {
+            let size = large::expected_size(simulation)
+                .filter(|size| size * SOLVING_TRIANGLE < machine.total_memory())
+                .unwrap_or(0.0);
+            (large::is_sliced(problem, size), large::steps(problem, size), size > room as f64)
+        });
+        let (is_sliced, steps, is_too_large): (bool, Option<usize>, bool) =
+            comm.broadcast_value(ways);
+        let mut built =
+            large::obstacle(simulation).filter(|_| is_sliced || steps.is_some()).map(Err);
+        if built.is_none() {
+            built = is_sliced.then(|| LocalModel::new(comm, simulation));
+            if let Some(steps) = steps.filter(|_| !matches!(built, Some(Ok(_)))) {
+                built = Some(LocalModel::refined(comm, simulation, steps, room)?);
+            }
         }
-        let local = match large::obstacle(simulation)
-            .map_or_else(|| LocalModel::new(comm, simulation), Err)
-        {
-            Ok(local) => local,
-            Err(obstacle) => {
+        let local = match built {
+            None => return Self::on_root(comm, simulation, warnings, machine),
+            Some(Ok(local)) => local,
+            Some(Err(obstacle)) => {
                 let note = format!("the first rank builds the whole mesh, since {obstacle}");
-                let is_too_large =
-                    comm.broadcast_value(Some(size > Some(most_triangles(machine) as f64)));
-                let mut whole =
-                    Self::on_root(comm, simulation, warnings, machine).map_err(|error| {
-                        error.reword(|cause| {
-                            if is_too_large {
-                                format!("{cause}; {note}")
-                            } else {
-                                cause.to_string()
-                            }
-                        })
-                    })?;
+                let reword = |cause: String| {
+                    if is_too_large { format!("{cause}; {note}") } else { cause }
+                };
+                let mut whole = Self::on_root(comm, simulation, warnings, machine)
+                    .map_err(|error| error.reword(reword))?;
                 whole
                     .prepared
                     .iter_mut()

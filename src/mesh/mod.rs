@@ -12,7 +12,7 @@
 //! 6. `topology` finds the edges and the closed surfaces, and turns the normals outward.
 //! 7. `checks` warns of the defects that remain. Then the wires are cut into segments.
 //!
-//! A large mesh that needs no repair is built by all ranks together instead (`distributed`).
+//! A large mesh is built by all ranks together (`distributed`).
 //!
 //! On the finished [`Mesh`], `gaps` finds the ports, and `corrections` improves the accuracy.
 //! `geometry` has the primitives and the searches that all steps use.
@@ -37,7 +37,7 @@ mod wires;
 use xxhash_rust::xxh3::Xxh3;
 
 pub use assembly::MeshBuilder;
-pub use distributed::{Obstacle, Ownership, Sketch, expected_triangles, sample_of_file, unless};
+pub use distributed::{Obstacle, Ownership, Sketch, expected_triangles, sample_of_file};
 pub use gaps::{Gap, GapFinder};
 pub use topology::{DisjointSets, Edges, FanSide, Group, Side};
 

@@ -82,11 +82,11 @@ impl Formulation {
         let formulation = Self { hull_alpha, vicinity, between: 1.0, ..Self::default() };
         let any = |electric: bool| {
             if model.functions.is_empty() {
-                return 0 < if electric {
-                    model.mesh.open_bodies
-                } else {
-                    model.mesh.closed_bodies
-                };
+                let Model { mesh, totals, .. } = model;
+                let has_sheets = mesh.open_bodies > 0
+                    || totals.has_hull_junction
+                    || (totals.has_gap_walls && vicinity > 0.0);
+                return if electric { has_sheets } else { mesh.closed_bodies > 0 };
             }
             model.functions.iter().any(|function| {
                 matches!(function, Function::Edge(rwg) if formulation.is_electric(model, rwg.edge as usize) == electric)

@@ -31,7 +31,7 @@ use crate::mesh::{Mesh, MeshBuilder, MeshContext};
 use crate::numerics::Vec3;
 use crate::physics::units::format_frequency;
 use crate::physics::{SPEED_OF_LIGHT, wavenumber};
-use crate::problem::{Discretization, Equation, Simulation};
+use crate::problem::{Discretization, Equation, Problem, Simulation};
 use feeds::Feeds;
 use metals::Metals;
 use part_sizes::Sizes;
@@ -52,6 +52,9 @@ pub struct Totals {
     pub elements: [usize; 2],
     /// In square metres.
     pub metal_area: f64,
+    /// Whether a closed surface has a junction, and a narrow gap.
+    pub has_hull_junction: bool,
+    pub has_gap_walls: bool,
 }
 
 pub struct Model {
@@ -86,10 +89,7 @@ pub struct Model {
 
 impl Model {
     pub fn new(simulation: Simulation, max_triangles: usize) -> Result<Self> {
-        let (problem, context) = (simulation.problem, MeshContext::of(simulation));
-        let with_name = |error: Error| error.reword(|cause| format!("{}: {cause}", problem.name()));
-        let draft = MeshBuilder::new(&problem.parts, &context, max_triangles).map_err(with_name)?;
-        let mut mesh = draft.build(simulation)?;
+        let mut mesh = Self::mesh(simulation, max_triangles)?;
         if simulation.settings.discretization == Discretization::Classical {
             return Self::of_mesh(simulation, mesh);
         }
@@ -99,10 +99,17 @@ impl Model {
         Ok(model)
     }
 
+    fn mesh(simulation: Simulation, max_triangles: usize) -> Result<Mesh> {
+        let (problem, context) = (simulation.problem, MeshContext::of(simulation));
+        let with_name = |error: Error| error.reword(|cause| format!("{}: {cause}", problem.name()));
+        MeshBuilder::new(&problem.parts, &context, max_triangles)
+            .map_err(with_name)?
+            .build(simulation)
+    }
+
     pub fn of_mesh(simulation: Simulation, mut mesh: Mesh) -> Result<Self> {
         let problem = simulation.problem;
-        let band = [problem.highest_frequency(), problem.lowest_frequency()];
-        mesh.find_thin_places(band.map(|hertz| SPEED_OF_LIGHT / hertz));
+        mesh.find_thin_places(wavelengths(problem));
         let mut functions = Function::all(&mesh);
         if functions.is_empty() {
             let cause = match problem.parts[..] {
@@ -126,9 +133,16 @@ impl Model {
         functions.extend(Function::magnetic(&mesh, has_field));
         functions.extend(metals.magnetic_functions(&mesh));
         let regions = Region::all(problem, &mesh, &functions, &metals)?;
+        let has_hull_junction = hull_junctions(&mesh).next().is_some();
         let metal_area = mesh.area(0..mesh.metal_count as u32);
         let mut model = Self {
-            totals: Totals { unknowns: functions.len(), elements: mesh.elements(), metal_area },
+            totals: Totals {
+                unknowns: functions.len(),
+                elements: mesh.elements(),
+                metal_area,
+                has_hull_junction,
+                has_gap_walls: !mesh.gap_walls.is_empty(),
+            },
             sample: None,
             is_distributed: false,
             bounds: whole.bounds,
@@ -176,7 +190,7 @@ impl Model {
                 touches_ground: false,
             }],
             point_regions: PointRegions::default(),
-            clearances: Vec::new(),
+            clearances: vicinity::clearances(simulation, &mesh, &Feeds::default(), &sizes),
             creases: None,
             contrast: contrast::least_contrast(simulation.problem, &mesh),
             sizes,
@@ -198,7 +212,7 @@ impl Model {
             && self.metals.are_perfect()
             && !self.mesh.has_media()
             && self.mesh.wires.attachments.is_empty()
-            && (!self.is_whole() || self.hull_junction().is_none());
+            && !self.totals.has_hull_junction;
         let is_coarse = self.mean_edge * wavenumber(problem.highest_frequency()) > GRADED_EDGE;
         is_graded.then(find).filter(|near| is_coarse || near.is_empty())
     }
@@ -235,7 +249,7 @@ impl Model {
             return refuse(format!("the {name} holds only on closed surfaces, not on wires"));
         }
         let open = self.mesh.closed.iter().position(|&closed| !closed);
-        let Some(open) = open.or_else(|| self.hull_junction()) else {
+        let Some(open) = open.or_else(|| hull_junctions(&self.mesh).next()) else {
             return Ok(());
         };
         let is_all_open = self.mesh.closed_bodies == 0;
@@ -272,7 +286,7 @@ impl Model {
             ));
         }
         let is_combined = matches!(equation, Equation::Auto | Equation::Cfie);
-        if is_combined && settings.alpha < MIXABLE_ALPHA && self.hull_junction().is_some() {
+        if is_combined && settings.alpha < MIXABLE_ALPHA && self.totals.has_hull_junction {
             warnings.push(format!(
                 "{}: on a hull with junctions an alpha below {MIXABLE_ALPHA} may be 20 % off or more",
                 problem.place("solver.alpha"),
@@ -291,16 +305,8 @@ impl Model {
         let size = || {
             (0.5 * if self.is_whole() { mesh.area(hulls) } else { self.totals.metal_area }).sqrt()
         };
-        (self.hull_junction().is_some() || !mesh.thicknesses.is_empty())
+        (self.totals.has_hull_junction || !mesh.thicknesses.is_empty())
             && (self.mean_edge * wavenumber < MIXABLE_EDGE || size() * wavenumber < MIXABLE_SIZE)
-    }
-
-    /// A triangle of a hull that lies at a junction, if any does.
-    fn hull_junction(&self) -> Option<usize> {
-        let mesh = &self.mesh;
-        let junctions = (0..mesh.metal_edges().len()).filter(|&edge| mesh.is_junction(edge));
-        let sides = junctions.flat_map(|edge| mesh.metal_edges().sides(edge));
-        sides.map(|side| side.triangle as usize).find(|&triangle| mesh.closed[triangle])
     }
 
     /// Where the functions' edges have their midpoints, or else the sample, in radians.
@@ -319,4 +325,16 @@ impl Model {
     pub fn longest_edge(&self) -> f64 {
         Sizes::together(&self.sizes).longest
     }
+}
+
+/// The triangles of hulls that lie at junctions.
+fn hull_junctions(mesh: &Mesh) -> impl Iterator<Item = usize> {
+    let junctions = (0..mesh.metal_edges().len()).filter(|&edge| mesh.is_junction(edge));
+    let sides = junctions.flat_map(|edge| mesh.metal_edges().sides(edge));
+    sides.map(|side| side.triangle as usize).filter(|&triangle| mesh.closed[triangle])
+}
+
+/// The shortest and the longest, in metres.
+fn wavelengths(problem: &Problem) -> [f64; 2] {
+    [problem.highest_frequency(), problem.lowest_frequency()].map(|hertz| SPEED_OF_LIGHT / hertz)
 }

@@ -301,11 +301,14 @@ impl Communicator {
 
     /// If any rank failed, every rank returns the error of the lowest such rank.
     pub fn agree<T>(&self, outcome: Result<T>) -> Result<T> {
-        let failed = self.all_gather(u8::from(outcome.is_err()));
-        match failed.iter().position(|&has_failed| has_failed != 0) {
-            Some(first) => Err(self.broadcast_from(first, outcome.err())),
-            None => outcome,
-        }
+        self.first(outcome.as_ref().err().cloned()).map_or(outcome, Err)
+    }
+
+    /// The value of the lowest rank that has one.
+    pub fn first<T: Serialize + DeserializeOwned>(&self, value: Option<T>) -> Option<T> {
+        let mut lowest = [if value.is_some() { -(self.rank() as f64) } else { f64::MIN }];
+        self.greatest(&mut lowest);
+        (lowest[0] > f64::MIN).then(|| self.broadcast_from(-lowest[0] as usize, value))
     }
 
     /// Does `work` on the root alone, and agrees on its failure.

@@ -302,7 +302,7 @@ impl<'a> Planner<'a> {
         let has_tiny_edges = model.shortest_edge() * self.wavenumber < tiny;
         let always_dense = if has_tiny_edges {
             DENSE_WITH_TINY_EDGES
-        } else if model.metals.is_self_dual || !model.mesh.gap_walls.is_empty() {
+        } else if model.metals.is_self_dual || model.totals.has_gap_walls {
             DENSE_WITH_GUIDED_WAVES
         } else {
             ALWAYS_DENSE

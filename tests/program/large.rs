@@ -32,11 +32,18 @@ fn assert_as_whole(folder: &Folder, ranks: usize, job: &str) -> String {
 fn as_stl(folder: &Folder, part: &str, change: impl Fn(&mut Facets)) -> String {
     std::fs::write(folder.path("shape.toml"), scattering(part)).unwrap();
     assert_eq!(folder.skinwave(0, &["mesh", "shape.toml", "-o", "body.stl"]).status, 0);
-    let bytes = std::fs::read(folder.path("body.stl")).unwrap();
-    let mut facets = bytes[84..].as_chunks().0.to_vec();
+    let text = std::fs::read_to_string(folder.path("body.stl")).unwrap();
+    let numbers = text
+        .lines()
+        .filter_map(|line| line.trim().strip_prefix("vertex "))
+        .flat_map(|own| own.split(' '));
+    let corners =
+        Vec::from_iter(numbers.flat_map(|word| word.parse::<f32>().unwrap().to_le_bytes()));
+    let facet = |corners: &[u8]| [&[0; 12], corners, &[0; 2]].concat().try_into().unwrap();
+    let mut facets: Facets = corners.chunks(36).map(facet).collect();
     change(&mut facets);
     let changed =
-        [&bytes[..80], &(facets.len() as u32).to_le_bytes(), facets.as_flattened()].concat();
+        [&[0; 80][..], &(facets.len() as u32).to_le_bytes(), facets.as_flattened()].concat();
     std::fs::write(folder.path("body.stl"), changed).unwrap();
     scattering(&format!("mesh = {:?}", folder.path("body.stl")))
 }
@@ -93,6 +100,32 @@ fn what_needs_repair_is_left_to_the_whole_mesh() {
     }
     let crossing = format!("{rod}\n[[part]]\nshape = 'sphere'\nradius = 0.3");
     assert!(assert_as_whole(&folder, 3, &scattering(&crossing)).contains(WHOLE));
+}
+
+/// The root meshes with edges twice as long, and the ranks cut each triangle into four. A file keeps its
+/// facets, and the union of two shapes their curvature.
+#[test]
+fn a_mesh_that_needs_repair_is_refined_by_the_ranks() {
+    let folder = together();
+    let of_file = as_stl(&folder, "shape = 'box'\nsize = [3, 2, 1]\nedge = 1", |facets| {
+        facets.push(facets[3])
+    });
+    let finned = "shape = 'sphere'\nradius = 1\nedge = 0.06\n[[part]]\nshape = 'plate'\nsize = [1, 3]\nedge = 0.06";
+    for job in [of_file.replace("[bistatic]", "edge = 0.08\n[bistatic]"), scattering(finned)] {
+        let whole = solve(0, &job, &["method=mlfma"]);
+        let [one, three] = [0, 3].map(|ranks| {
+            let ran = folder.run(ranks, &job, &["method=mlfma", "tolerance=1e-4", "--fresh"]);
+            assert!(ran.status == 0 && !ran.stderr.contains(WHOLE), "{}", ran.stderr);
+            folder.far_field()
+        });
+        let [unknowns, of_whole] = [&folder, &whole].map(|own| own.number("solver/unknowns"));
+        assert!(
+            unknowns != of_whole && (unknowns / of_whole - 1.0).abs() < 0.2,
+            "{unknowns}, {of_whole}"
+        );
+        let apart = [distance(&three, &one), distance(&three, &whole.far_field())];
+        assert!(apart[0] < 1e-4 && apart[1] < 0.01, "{apart:?}");
+    }
 }
 
 /// Groups of ranks build the mesh again. A shard that built it on one rank has left a piece.

@@ -107,12 +107,11 @@ impl WithSimd for Radiate<'_> {
             for first in (0..STRIP).step_by(members * S::F32_LANES) {
                 let mut sums = [[Phasor::zero(like); 2]; 3];
                 for (harmonic, (re, im)) in harmonics.iter().zip(re.iter().zip(im)) {
-                    for member in 0..members {
-                        let harmonic = like.load(&harmonic.0[first + member..]);
-                        for axis in 0..3 {
-                            let re = Opposites::splat(like, &re[axis], member);
-                            let moment = Phasor::new(re, Opposites::splat(like, &im[axis], member));
-                            sums[axis][member] = sums[axis][member].plus(moment, harmonic);
+                    for (sums, (re, im)) in sums.iter_mut().zip(re.iter().zip(im)) {
+                        for (member, sum) in sums[..members].iter_mut().enumerate() {
+                            let re = Opposites::splat(like, re, member);
+                            let moment = Phasor::new(re, Opposites::splat(like, im, member));
+                            *sum = sum.plus(moment, like.load(&harmonic.0[first + member..]));
                         }
                     }
                 }

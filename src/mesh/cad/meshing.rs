@@ -84,7 +84,7 @@ pub fn mesh(source: &Source, request: &Request, placing: DAffine3, room: usize) 
     Ok(Meshed { nodes, triangles, middles, groups, edge, doubts, notes })
 }
 
-fn survey(gmsh: &Gmsh, file: &str, text: &[u8]) -> Result<Inventory> {
+pub fn survey(gmsh: &Gmsh, file: &str, text: &[u8]) -> Result<Inventory> {
     gmsh.write(file, text)?;
     let run = gmsh.run(&script::survey(file), 0.0)?;
     let all = inventory(gmsh, &run)?;

@@ -84,6 +84,24 @@ struct Request<'a> {
     fuses: bool,
 }
 
+/// The factor from millimetres to the coordinates of a part's soup, and the map from them to its place.
+fn placing(source: &Source, part: &Part) -> (f64, DAffine3) {
+    // With a unit from the user the soup has the file's own numbers, and otherwise metres.
+    let has_unit = matches!(part.geometry, Geometry::File { unit: Some(_), .. });
+    let scale =
+        source.unit.map_or(1.0, |stated| if has_unit { MILLIMETRE / stated } else { MILLIMETRE });
+    (scale, part.transform * DAffine3::from_scale(Vec3::splat(scale)))
+}
+
+/// Of all faces of a part's file, in square metres, without meshing them.
+pub fn area((format, bytes): (Format, &[u8]), part: &Part) -> Result<f64> {
+    let source = format.read(bytes).map_err(Error::Input)?;
+    let all =
+        meshing::survey(&gmsh::Gmsh::new(source.text.len())?, source.file_name, &source.text)?;
+    Ok(all.faces.values().map(|face| face.measure).sum::<f64>()
+        * placing(&source, part).1.matrix3.x_axis.length_squared())
+}
+
 /// The mesh of a part's file, in the coordinates to which the part's transform applies. A default
 /// edge is divided by the refractive `index`.
 pub fn meshed(
@@ -92,15 +110,12 @@ pub fn meshed(
     index: f64,
     room: usize,
 ) -> Result<(TriangleSoup, Origin)> {
-    let (unit, edge, wavelength) = match part.geometry {
-        Geometry::File { unit, edge, wavelength, .. } => (unit, edge, wavelength),
-        Geometry::Shape { .. } => (None, None, None),
+    let (edge, wavelength) = match part.geometry {
+        Geometry::File { edge, wavelength, .. } => (edge, wavelength),
+        Geometry::Shape { .. } => (None, None),
     };
     let source = format.read(bytes).map_err(Error::Input)?;
-    // With a unit from the user the soup has the file's own numbers, and otherwise metres.
-    let to_numbers = source.unit.map_or(1.0, |stated| MILLIMETRE / stated);
-    let scale = if unit.is_none() && source.unit.is_some() { MILLIMETRE } else { to_numbers };
-    let placing = part.transform * DAffine3::from_scale(Vec3::splat(scale));
+    let (scale, placing) = placing(&source, part);
     let metres = placing.matrix3.x_axis.length();
 
     let asked = edge.or(wavelength.map(|wavelength| DEFAULT_EDGE * wavelength / index));

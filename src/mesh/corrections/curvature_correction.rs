@@ -8,10 +8,11 @@
 use std::collections::HashMap;
 
 use glam::{DAffine3, DMat3};
+use itertools::Itertools;
 use rayon::prelude::*;
 
 use crate::mesh::geometry::{Bounds, BoxTree, triangle};
-use crate::mesh::{Mesh, shapes};
+use crate::mesh::{Mesh, Thickness, shapes};
 use crate::numerics::Vec3;
 use crate::problem::{Geometry, Problem, Shape, Simulation};
 
@@ -36,7 +37,18 @@ fn key(ends: [Vec3; 2]) -> [[u64; 3]; 2] {
     [a.min(b), a.max(b)]
 }
 
-impl ExactSurface<'_> {
+impl<'a> ExactSurface<'a> {
+    fn new(mesh: &'a Mesh, problem: &'a Problem, arcs: &[[Vec3; 3]]) -> Self {
+        let shapes = problem.parts.iter().map(|part| match &part.geometry {
+            Geometry::Shape { shape, .. } if shapes::is_curved(shape) => {
+                Some((shape, part.transform, part.transform.inverse()))
+            }
+            _ => None,
+        });
+        let middles = arcs.iter().map(|&[a, b, middle]| (key([a, b]), middle)).collect();
+        Self { mesh, shapes: shapes.collect(), middles }
+    }
+
     /// Of the side opposite a corner.
     fn bulge(&self, triangle: usize, corner: usize) -> Vec3 {
         let corners = self.mesh.corners(triangle);
@@ -90,17 +102,32 @@ impl ExactSurface<'_> {
 }
 
 impl Mesh {
+    /// For the side opposite each corner, from its middle to the true surface: the same in all triangles
+    /// that share it. It is zero between parts, and in thin places, whose faces might then cross.
+    pub fn bulges(&self, problem: &Problem) -> Vec<[Vec3; 3]> {
+        let (exact, mut bulges) = (
+            ExactSurface::new(self, problem, &self.arcs),
+            vec![[Vec3::ZERO; 3]; self.triangles.len()],
+        );
+        let is_thin = |&end: &u32| self.thicknesses.get(end as usize) > Some(&Thickness::Thick);
+        for edge in
+            (0..self.edges.len()).filter(|&edge| !self.edges.vertices(edge).iter().any(is_thin))
+        {
+            let sides = self.edges.sides(edge);
+            if sides.iter().map(|side| self.part_of[side.triangle as usize]).all_equal() {
+                let bulge = exact.bulge(sides[0].triangle as usize, sides[0].corner.into());
+                sides.iter().for_each(|side| {
+                    bulges[side.triangle as usize][usize::from(side.corner)] = bulge
+                });
+            }
+        }
+        bulges
+    }
+
     /// Applies the curvature correction to built-in curved shapes and to second-order elements.
     pub fn correct_curvature(&mut self, simulation: Simulation) {
-        let shapes = simulation.problem.parts.iter().map(|part| match &part.geometry {
-            Geometry::Shape { shape, .. } if shapes::is_curved(shape) => {
-                Some((shape, part.transform, part.transform.inverse()))
-            }
-            _ => None,
-        });
         let arcs = std::mem::take(&mut self.arcs);
-        let middles = arcs.iter().map(|&[a, b, middle]| (key([a, b]), middle)).collect();
-        let exact = ExactSurface { mesh: self, shapes: shapes.collect(), middles };
+        let exact = ExactSurface::new(self, simulation.problem, &arcs);
         if arcs.is_empty() && exact.shapes.iter().all(Option::is_none) {
             return;
         }

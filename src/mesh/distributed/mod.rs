@@ -1,15 +1,17 @@
-//! A large, clean mesh that the ranks build together, so that none holds the whole.
+//! A large mesh that the ranks build together, so that none holds the whole.
 //!
 //! Each rank makes or reads a slice of the triangles (`slices`). A Morton curve through cells of a few
 //! edges gives them to their owners, and as ghosts to the owners of the cells around. On its own
 //! triangles and ghosts a rank then takes the same steps as on a whole mesh: those reach no farther
 //! than the ghosts. Only which surfaces are closed, and their outward side, needs all ranks (`bodies`).
 //!
-//! Whatever would need a repair or a warning is left to the whole mesh: it is an [`Obstacle`].
+//! Whatever would need a repair or a warning is an [`Obstacle`] to that. Such a model is meshed and
+//! repaired on the root, coarsely if need be, and the ranks then take their slices from its `subdivision`.
 
 mod bodies;
 mod sketch;
 mod slices;
+mod subdivision;
 
 use std::borrow::Cow;
 
@@ -45,8 +47,10 @@ struct Facet {
     corners: [Vec3; 3],
     /// Its number in the whole mesh.
     id: u64,
-    part: u32,
     owner: u32,
+    part: u16,
+    /// 1 if it is known to be on a closed surface, with its normal outward.
+    is_closed: u16,
 }
 
 /// What the triangles of a rank's [`Mesh`] are in the whole one. They keep its order.
@@ -72,7 +76,7 @@ impl Ownership {
 }
 
 /// Fails on all ranks if something `is_found` on any. Collective.
-pub fn unless(comm: &Communicator, is_found: bool, obstacle: &'static str) -> Result<(), Obstacle> {
+fn unless(comm: &Communicator, is_found: bool, obstacle: &'static str) -> Result<(), Obstacle> {
     if comm.any(is_found) { Err(obstacle.into()) } else { Ok(()) }
 }
 
@@ -86,14 +90,12 @@ impl Mesh {
         let (problem, context) = (simulation.problem, &MeshContext::of(simulation));
         let parts = &problem.parts[..];
         let slice = slices::of_rank(comm, parts)?;
-        let (bounds, hash) = bounds_and_hash(comm, &slice);
-        let facets = spread(comm, slice, bounds, context.wavelength);
-        let ownership = Ownership {
-            rank: comm.rank(),
-            ids: facets.iter().map(|facet| facet.id).collect(),
-            owners: facets.iter().map(|facet| facet.owner).collect(),
-        };
-        let (mut welded, mut report) = weld(comm, facets, parts)?;
+        let Assembled { mut welded, ownership, bounds, hash, .. } =
+            Assembled::new(comm, slice, parts, context.wavelength)?;
+        let mut report = Report::default();
+        if comm.any(!welded.report.notes.is_empty()) {
+            report.notes.push("welded vertices that differ by rounding".into());
+        }
         let stl = Origin { format: "binary STL", stated_unit: None, meshed_edge: None };
         let origins = Vec::from_iter(parts.iter().map(|part| is_file(part).then_some(stl)));
         let medium_boxes = &MediumBoxes::default();
@@ -105,20 +107,7 @@ impl Mesh {
         let added =
             refinement::refine_gaps(&mut welded.soup, (problem, context, medium_boxes), usize::MAX);
         unless(comm, added != Ok(0), "it has narrow gaps")?;
-        let mate = welded.soup.mates();
-        let TriangleSoup { vertices, triangles, part_of, .. } = welded.soup;
-        let (edges, metal_count) = (Edges::new(&triangles, vertices.len()), triangles.len());
-        let mut mesh = Self {
-            vertices,
-            triangles,
-            metal_count,
-            part_of,
-            edges,
-            mate,
-            origins,
-            hash,
-            ..Self::default()
-        };
+        let mut mesh = Self { origins, hash, ..Self::of_metal(welded.soup) };
         let local_bodies =
             bodies::orient(comm, (&mut mesh, &ownership), (parts, bounds), &mut report)?;
         unless(comm, checks::cuts_itself(&mesh, &local_bodies, parts), "it cuts itself")?;
@@ -133,21 +122,97 @@ impl Mesh {
         ))
     }
 
-    /// One with no triangles, for a forecast. It has some `points` of the surface as its vertices.
-    pub fn of_points(points: Vec<Vec3>, like: &Self) -> Self {
-        let Self { closed_bodies, open_bodies, hash, .. } = *like;
-        let (origins, warnings, notes) =
-            (like.origins.clone(), like.warnings.clone(), like.notes.clone());
-        Self {
-            vertices: points,
+    /// The same from a `coarse` mesh on the root, with each side cut into so many `steps`. Collective.
+    pub fn subdivided(
+        comm: &Communicator,
+        simulation: Simulation,
+        (coarse, steps): (Option<Self>, usize),
+    ) -> Result<(Self, Ownership), Obstacle> {
+        let (problem, wavelength) = (simulation.problem, MeshContext::of(simulation).wavelength);
+        let slice = subdivision::of_rank(comm, problem, coarse.as_ref(), steps);
+        let mut like = Self::of_points(Vec::new(), &coarse.unwrap_or_default());
+        (like.closed_bodies, like.open_bodies) =
+            comm.broadcast_value(Some((like.closed_bodies, like.open_bodies)));
+        let Assembled { welded, ownership, closed, hash, .. } =
+            Assembled::new(comm, slice, &problem.parts, wavelength)?;
+        let Self {
             closed_bodies,
             open_bodies,
-            hash,
             origins,
             warnings,
             notes,
+            faults,
+            has_refined_gaps,
+            ..
+        } = like;
+        let fine = Self::of_metal(welded.soup);
+        Ok((
+            Self {
+                closed,
+                hash,
+                closed_bodies,
+                open_bodies,
+                origins,
+                warnings,
+                notes,
+                faults,
+                has_refined_gaps,
+                ..fine
+            },
+            ownership,
+        ))
+    }
+
+    fn of_metal(soup: TriangleSoup) -> Self {
+        let (mate, edges, metal_count) = (soup.mates(), soup.edges(), soup.triangles.len());
+        let TriangleSoup { vertices, triangles, part_of, .. } = soup;
+        Self { vertices, triangles, metal_count, part_of, edges, mate, ..Self::default() }
+    }
+
+    /// One with no triangles, for a forecast. It has some `points` of the surface as its vertices.
+    pub fn of_points(points: Vec<Vec3>, like: &Self) -> Self {
+        Self {
+            vertices: points,
+            closed_bodies: like.closed_bodies,
+            open_bodies: like.open_bodies,
+            has_refined_gaps: like.has_refined_gaps,
+            hash: like.hash,
+            origins: like.origins.clone(),
+            warnings: like.warnings.clone(),
+            notes: like.notes.clone(),
+            faults: like.faults.clone(),
             ..Self::default()
         }
+    }
+}
+
+/// A rank's triangles and ghosts, welded. The bounds and the hash are those of the whole.
+struct Assembled {
+    welded: Welded,
+    ownership: Ownership,
+    /// What the facets said of themselves.
+    closed: Vec<bool>,
+    bounds: Bounds,
+    hash: u64,
+}
+
+impl Assembled {
+    /// Collective.
+    fn new(
+        comm: &Communicator,
+        slice: Vec<Facet>,
+        parts: &[Part],
+        wavelength: f64,
+    ) -> Result<Self, Obstacle> {
+        let (bounds, hash) = bounds_and_hash(comm, &slice);
+        let facets = spread(comm, slice, bounds, wavelength);
+        let ownership = Ownership {
+            rank: comm.rank(),
+            ids: facets.iter().map(|facet| facet.id).collect(),
+            owners: facets.iter().map(|facet| facet.owner).collect(),
+        };
+        let closed = facets.iter().map(|facet| facet.is_closed != 0).collect();
+        Ok(Self { welded: weld(comm, facets, parts)?, ownership, closed, bounds, hash })
     }
 }
 
@@ -206,12 +271,8 @@ fn spread(
     facets
 }
 
-/// The triangles keep their places. Collective.
-fn weld(
-    comm: &Communicator,
-    facets: Vec<Facet>,
-    parts: &[Part],
-) -> Result<(Welded, Report), Obstacle> {
+/// The triangles of each part must follow each other. They keep their places. Collective.
+fn weld(comm: &Communicator, facets: Vec<Facet>, parts: &[Part]) -> Result<Welded, Obstacle> {
     let mut magnitudes = vec![0.0_f64; parts.len()];
     for Facet { corners, part, .. } in &facets {
         let (magnitude, origin) =
@@ -231,9 +292,5 @@ fn weld(
     let welded = welder.finish(parts).ok().filter(is_sound);
     let obstacle = "it has gaps between vertices, or triangles that are doubled or have no area";
     unless(comm, welded.is_none(), obstacle)?;
-    let (welded, mut report) = (welded.ok_or(obstacle)?, Report::default());
-    if comm.any(!welded.report.notes.is_empty()) {
-        report.notes.push("welded vertices that differ by rounding".into());
-    }
-    Ok((welded, report))
+    Ok(welded.ok_or(obstacle)?)
 }

@@ -14,12 +14,15 @@ use crate::problem::{Geometry, Part, Shape};
 /// The area of a shape is found from a mesh of about so many triangles.
 const ROUGH_TRIANGLES: f64 = 200.0;
 
-/// About how many a part has, found in milliseconds. `None` if it cannot be had in slices.
+/// About how many a part has, found without meshing it. `None` if that cannot be told.
 pub fn expected_triangles(part: &Part) -> Option<f64> {
     match &part.geometry {
         _ if !part.only.is_empty() => None,
         Geometry::File { path, edge: None, .. } => Some(FacetFile::open(path)?.count as f64),
-        Geometry::File { .. } | Geometry::Shape { shape: Shape::Board(_), .. } => None,
+        Geometry::File { path, edge: Some(edge), .. } => Some(
+            placing::area_of_file(path, part).ok()? / (triangle::EQUILATERAL_AREA * edge * edge),
+        ),
+        Geometry::Shape { shape: Shape::Board(_), .. } => None,
         Geometry::Shape { shape: Shape::Plate { cells: Some([x, y]), .. }, .. } => {
             Some(2.0 * *x as f64 * *y as f64)
         }
@@ -34,7 +37,7 @@ pub fn expected_triangles(part: &Part) -> Option<f64> {
 
 /// So many triangles of a part that is a file, from all over it and in their places.
 pub fn sample_of_file(part: &Part, count: usize) -> Option<Vec<[Vec3; 3]>> {
-    let Geometry::File { path, .. } = &part.geometry else { return None };
+    let Geometry::File { path, edge: None, .. } = &part.geometry else { return None };
     let file = FacetFile::open(path)?;
     let facet = |pick: usize| {
         let first = scattered(pick, file.count);
@@ -54,7 +57,7 @@ pub(super) fn of_rank(comm: &Communicator, parts: &[Part]) -> Result<Vec<Facet>,
         let starts = comm.starts(soup.triangles.len());
         let facet = |triangle: usize| {
             let id = (before + starts[comm.rank()] + triangle) as u64;
-            Facet { corners: soup.corners(triangle), id, part, owner: 0 }
+            Facet { corners: soup.corners(triangle), id, part, owner: 0, is_closed: 0 }
         };
         facets.extend((0..soup.triangles.len()).map(facet));
         before += starts[comm.size()];

@@ -1,5 +1,7 @@
 //! Reads or generates each part's triangles, and moves them to their place.
 
+use std::path::Path;
+
 use crate::error::{Error, Result};
 use crate::mesh::geometry::triangle::TOUCH;
 use crate::mesh::geometry::{Bounds, BoxTree, triangle};
@@ -40,6 +42,15 @@ pub fn placed(part: &Part, index: f64, room: usize) -> Result<(TriangleSoup, Opt
     require_room(soup.triangles.len() as f64, room)?;
     move_to_place(&mut soup, part)?;
     Ok((soup, origin))
+}
+
+/// Of a part that is this file, in square metres.
+pub fn area_of_file(path: &Path, part: &Part) -> Result<f64> {
+    let bytes = files::load(path)?;
+    match cad::Format::of(&bytes) {
+        Some(format) => cad::area((format, &bytes), part),
+        None => Ok(placed(part, 1.0, usize::MAX)?.0.area()),
+    }
 }
 
 pub fn move_to_place(soup: &mut TriangleSoup, part: &Part) -> Result<()> {

@@ -138,12 +138,6 @@ impl TriangleSoup {
         ]
     }
 
-    #[cfg(test)]
-    pub fn mean_edge(&self) -> f64 {
-        let [total, count] = self.sides();
-        total / count
-    }
-
     fn all_corners(&self) -> impl Iterator<Item = [Vec3; 3]> {
         self.triangles.iter().map(|&t| triangle::corners(&self.vertices, t))
     }

@@ -2,14 +2,14 @@
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::SAMPLE;
+use super::{SAMPLE, coarser};
 use crate::basis::{Basis, Function, Neighbours};
+use crate::error;
 use crate::green;
-use crate::mesh::{Mesh, Obstacle, Ownership, Sketch, Thickness, unless};
+use crate::mesh::{Mesh, Obstacle, Ownership, Sketch, Thickness};
 use crate::model::part_sizes::Sizes;
-use crate::model::{Formulation, Model, Totals};
+use crate::model::{Formulation, Model, Totals, hull_junctions, wavelengths};
 use crate::parallel::Communicator;
-use crate::physics::SPEED_OF_LIGHT;
 use crate::problem::{Discretization, Equation, Problem, Simulation};
 
 pub struct LocalModel {
@@ -21,27 +21,59 @@ pub struct LocalModel {
 }
 
 impl LocalModel {
-    /// The job must have no [`super::obstacle`]. Collective.
+    /// From the parts themselves. The job must have no [`super::obstacle`]. Collective.
     pub fn new(comm: &Communicator, simulation: Simulation) -> Result<Self, Obstacle> {
+        Self::of_mesh(comm, simulation, Mesh::across_ranks(comm, simulation)?)
+    }
+
+    /// The same from a mesh that the root makes and repairs, with edges so many `steps` long. It fails
+    /// as that mesh does. Collective.
+    pub fn refined(
+        comm: &Communicator,
+        simulation: Simulation,
+        steps: usize,
+        room: usize,
+    ) -> error::Result<Result<Self, Obstacle>> {
+        let coarse = comm.on_root(|| {
+            let simulation =
+                Simulation { problem: &coarser(simulation.problem, steps as f64), ..simulation };
+            let mut mesh = Model::mesh(simulation, room)?;
+            mesh.find_thin_places(wavelengths(simulation.problem));
+            let count = mesh.triangles().len();
+            mesh.notes.push(format!(
+                "the ranks cut each of its {count} triangles into {}",
+                steps * steps
+            ));
+            Ok(mesh)
+        })?;
+        Ok(Mesh::subdivided(comm, simulation, (coarse, steps))
+            .and_then(|own| Self::of_mesh(comm, simulation, own)))
+    }
+
+    fn of_mesh(
+        comm: &Communicator,
+        simulation: Simulation,
+        (mut mesh, ownership): (Mesh, Ownership),
+    ) -> Result<Self, Obstacle> {
         let Simulation { problem, settings, .. } = simulation;
-        let (mut mesh, ownership) = Mesh::across_ranks(comm, simulation)?;
-        if mesh.open_bodies > 0 && matches!(settings.equation, Equation::Mfie | Equation::Cfie) {
-            return Err("its equation may not suit an open surface".into());
+        let has_hull_junction = comm.any(hull_junctions(&mesh).any(|own| ownership.is_own(own)));
+        match settings.equation {
+            Equation::Mfie if mesh.open_bodies > 0 || has_hull_junction => {
+                return Err("the MFIE needs a closed surface".into());
+            }
+            Equation::Cfie if mesh.closed_bodies == 0 => {
+                return Err("the CFIE needs a closed surface".into());
+            }
+            _ => {}
         }
         let is_corrected = settings.discretization != Discretization::Classical;
         if is_corrected {
             mesh.correct_curvature(simulation);
         }
-        mesh.find_thin_places(
-            [problem.highest_frequency(), problem.lowest_frequency()]
-                .map(|hertz| SPEED_OF_LIGHT / hertz),
-        );
-        unless(
-            comm,
-            mesh.gap_walls.iter().any(|&wall| ownership.is_own(wall)),
-            "it has narrow gaps",
-        )?;
-        mesh.gap_walls.clear();
+        mesh.find_thin_places(wavelengths(problem));
+        let has_gap_walls = comm.any(mesh.gap_walls.iter().any(|&wall| ownership.is_own(wall)));
+        let coarse_gap = mesh.coarse_gap(wavelengths(problem)[0]).filter(|_| has_gap_walls);
+        mesh.warnings.extend(comm.first(coarse_gap));
         // Among the outermost ghosts these marks mean nothing.
         let is_on_own = |mesh: &Mesh, is_marked: &dyn Fn(usize) -> bool| {
             comm.any(
@@ -83,6 +115,8 @@ impl LocalModel {
             unknowns: sums[0] as usize,
             elements: [sums[1] as usize, 0],
             metal_area: sums[2],
+            has_hull_junction,
+            has_gap_walls,
         };
         let sizes = (0..problem.parts.len()).map(of_part).collect();
         let model = Model {

@@ -1,54 +1,37 @@
 //! A model for a forecast, made without its mesh: from a coarser one, or from some triangles of a file.
 
-use super::{SAMPLE, expected_size, obstacle};
+use super::{SAMPLE, can_be_coarser, coarser};
 use crate::mesh::{Mesh, expected_triangles, sample_of_file};
 use crate::model::part_sizes::Sizes;
 use crate::model::{Model, Region, Totals};
 use crate::numerics::Vec3;
 use crate::numerics::points::scattered;
-use crate::problem::{Geometry, Outputs, Part, Problem, Simulation};
+use crate::problem::{Outputs, Simulation};
 
 /// In so many triangles, rounding to whole rows changes their number by about 2 %.
 const COARSE_TRIANGLES: f64 = 6e4;
+/// Of a mesh's triangles over equilateral ones that cover its area.
+const MOST_EXCESS: f64 = 1.25;
 /// Of a function, over the longest edge: that of two equilateral triangles.
 const SUPPORT_RADIUS: f64 = 0.866;
 
 impl Model {
-    /// `None` if its parts cannot be sampled.
-    pub fn estimated(simulation: Simulation) -> Option<Self> {
-        let is_shape = |part: &Part| matches!(part.geometry, Geometry::Shape { .. });
-        let model = match simulation.problem.parts.iter().all(is_shape) {
-            true => Self::from_coarser(simulation)?,
-            false => Self::from_files(simulation)?,
-        };
-        Some(Self { is_distributed: obstacle(simulation).is_none(), ..model })
+    /// For about so many `triangles`, in `room` for the triangles of its files. `None` if its parts cannot be sampled.
+    pub fn estimated(simulation: Simulation, triangles: f64, room: usize) -> Option<Self> {
+        match can_be_coarser(simulation.problem) {
+            true => Self::from_coarser(simulation, triangles, room),
+            false => Self::from_files(simulation, triangles),
+        }
     }
 
-    /// From the same shapes at a lower frequency. Wires and feeds are too few to count.
-    fn from_coarser(simulation: Simulation) -> Option<Self> {
-        let (real, ratio) =
-            (simulation.problem, (expected_size(simulation)? / COARSE_TRIANGLES).max(1.0));
-        let scale = ratio.sqrt();
-        let mut problem = Problem {
-            frequencies: real.frequencies.iter().map(|hertz| hertz / scale).collect(),
-            band: real.band.map(|hertz| hertz / scale),
-            wires: Vec::new(),
-            ports: Vec::new(),
-            loads: Vec::new(),
-            links: Vec::new(),
-            dipoles: Vec::new(),
-            ..real.clone()
-        };
-        for part in &mut problem.parts {
-            if let Geometry::Shape { edge, .. } = &mut part.geometry {
-                *edge *= scale;
-            }
-        }
+    /// From the same parts at a lower frequency. Wires and feeds are too few to count.
+    fn from_coarser(simulation: Simulation, triangles: f64, room: usize) -> Option<Self> {
+        let scale = (triangles / COARSE_TRIANGLES).max(1.0).sqrt();
+        let problem = coarser(simulation.problem, scale);
         let coarse = Simulation { problem: &problem, outputs: &Outputs::default(), ..simulation };
-        let mut model = Self::new(coarse, 20 * COARSE_TRIANGLES as usize).ok()?;
-        // A plate of so many `cells` has not become coarser.
-        let ratio =
-            Some(ratio).filter(|_| (model.totals.elements[0] as f64) < 3.0 * COARSE_TRIANGLES)?;
+        let mut model = Self::new(coarse, room).ok()?;
+        // Small features add many triangles to a coarse mesh, and few to a fine one.
+        let ratio = (scale * scale).min(MOST_EXCESS * triangles / model.totals.elements[0] as f64);
         let (centres, more) = (model.centres(1.0), |count: usize| (count as f64 * ratio) as usize);
         let refined = |own: &Region| Region {
             functions: more(own.functions),
@@ -74,8 +57,8 @@ impl Model {
     }
 
     /// Each is taken for a clean, closed body of metal with creases.
-    fn from_files(simulation: Simulation) -> Option<Self> {
-        let (parts, triangles) = (&simulation.problem.parts, expected_size(simulation)?);
+    fn from_files(simulation: Simulation, triangles: f64) -> Option<Self> {
+        let parts = &simulation.problem.parts;
         let (mut points, mut sizes, mut metal_area) = (Vec::new(), Vec::new(), 0.0);
         for part in parts.iter().filter(|_| !simulation.problem.has_dielectrics()) {
             let count = expected_triangles(part)?;
@@ -98,6 +81,8 @@ impl Model {
             unknowns: (1.5 * triangles) as usize,
             elements: [triangles as usize, 0],
             metal_area,
+            has_hull_junction: false,
+            has_gap_walls: false,
         };
         let support_radius = SUPPORT_RADIUS * Sizes::together(&sizes).longest;
         let model =
