@@ -6,15 +6,16 @@
 #[path = "../tests/program/harness.rs"]
 #[allow(dead_code, reason = "the tests use the rest")]
 mod harness;
+mod rate;
 mod sphere;
 mod words;
 mod yardstick;
 
 use std::hint::black_box;
-use std::time::Instant;
 
 use faer::{Accum, Mat, Par, c32};
 use harness::{Folder, distance, scattering, solve};
+use rate::best_rate;
 use sphere::{MILLION, bytes, phases, stage};
 
 const STAGES: [&str; 8] =
@@ -61,24 +62,6 @@ fn spheres() {
         timed("from a file", error, || on(2, &of_file));
         timed("one rank", from_series, || on(1, &job));
     }
-}
-
-/// The best rate of several tries, for one core while the other does the same.
-fn best_rate<T>(amount: f64, prepare: impl Fn() -> T + Sync, work: impl Fn(&mut T) + Sync) -> f64 {
-    let together = std::sync::Barrier::new(2);
-    let of_core = || {
-        let mut data = prepare();
-        let mut seconds = || {
-            together.wait();
-            let start = Instant::now();
-            work(&mut data);
-            start.elapsed().as_secs_f64()
-        };
-        [(); 12].map(|()| seconds())
-    };
-    let (first, second) = rayon::join(of_core, of_core);
-    let slower = first.into_iter().zip(second).map(|(a, b)| a.max(b));
-    amount / slower.fold(f64::MAX, f64::min)
 }
 
 fn limits() {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 
 use super::links::{self, LinkEnd};
-use super::part_sizes::MOST_WARNINGS;
+use super::sizes::parts::MOST_WARNINGS;
 use crate::basis::{Function, SegmentHalf, TriangleHalf};
 use crate::error::Result;
 use crate::mesh::{

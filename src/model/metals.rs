@@ -167,7 +167,8 @@ impl Metals {
                          equation = \"auto\", and no [conditioning]";
             problem.remark(key, cause)
         });
-        let coatings = self.kinds.iter().filter_map(warning).take(super::part_sizes::MOST_WARNINGS);
+        let coatings =
+            self.kinds.iter().filter_map(warning).take(super::sizes::parts::MOST_WARNINGS);
         coatings.chain(guiding).collect()
     }
 

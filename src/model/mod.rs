@@ -12,10 +12,10 @@ pub mod large;
 mod links;
 mod metals;
 mod model_basis;
-mod part_sizes;
+
 mod regions;
+mod sizes;
 mod vicinity;
-mod wire_sizes;
 
 use rayon::prelude::*;
 
@@ -34,7 +34,7 @@ use crate::physics::{SPEED_OF_LIGHT, wavenumber};
 use crate::problem::{Discretization, Equation, Problem, Simulation};
 use feeds::Feeds;
 use metals::Metals;
-use part_sizes::Sizes;
+use sizes::parts::Sizes;
 
 /// The least diagonal and mean edge, in radians, at which a hull with a junction suits the CFIE.
 const MIXABLE_SIZE: f64 = 1.0;
@@ -266,11 +266,11 @@ impl Model {
     /// Warns of, or refuses, parts whose size or edges do not suit the wavelengths.
     pub fn check_density(&self, simulation: Simulation) -> Result<Vec<String>> {
         let Simulation { problem, settings, .. } = simulation;
-        let mut warnings = part_sizes::check(simulation, &self.sizes, &self.mesh.origins)?;
+        let mut warnings = sizes::parts::check(simulation, &self.sizes, &self.mesh.origins)?;
         warnings.extend(self.mesh.coarse_gap(SPEED_OF_LIGHT / problem.highest_frequency()));
         approximations::check(self, problem)?;
         warnings.extend(contrast::check(self, simulation)?);
-        warnings.extend(wire_sizes::check(simulation, &self.mesh.wires)?);
+        warnings.extend(sizes::wires::check(simulation, &self.mesh.wires)?);
         warnings.extend(self.feeds.warnings.iter().cloned());
         warnings.extend(self.metals.warnings(problem));
         warnings.extend(self.point_regions.warning(simulation));

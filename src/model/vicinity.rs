@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use rstar::RTree;
 
 use super::feeds::Feeds;
-use super::part_sizes::Sizes;
+use super::sizes::parts::Sizes;
 use crate::mesh::Mesh;
 use crate::physics::SPEED_OF_LIGHT;
 use crate::problem::{Equation, Problem, Simulation};

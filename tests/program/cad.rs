@@ -222,14 +222,15 @@ fn a_model_is_meshed_once_and_apart_from_its_surroundings() {
         assert_eq!(ran.status, 0, "{}", ran.stderr);
     }
     let runs = || fs::read(folder.path("runs")).unwrap().len();
-    // One to survey it, and one to mesh it.
-    assert_eq!(runs(), 2);
+    // One for its area, one to survey it, and one to mesh it.
+    assert_eq!(runs(), 3);
     let first = describe(&folder, part);
     assert_near(&first["mean_edge"], 0.15, 0.15);
 
-    let stored = fs::read_dir(folder.path("cache")).unwrap().next().unwrap().unwrap().path();
-    fs::write(stored, "damaged").unwrap();
-    assert_eq!((describe(&folder, part), runs()), (first, 4));
+    for stored in fs::read_dir(folder.path("cache")).unwrap() {
+        fs::write(stored.unwrap().path(), "damaged").unwrap();
+    }
+    assert_eq!((describe(&folder, part), runs()), (first, 5));
 }
 
 #[test]

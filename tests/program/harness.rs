@@ -17,6 +17,9 @@ pub fn launcher() -> String {
     std::env::var("MPIRUN").unwrap_or_else(|_| "mpirun".into())
 }
 
+/// Those of a binary STL file.
+pub type Facets = Vec<[u8; 50]>;
+
 pub struct Folder {
     folder: TempDir,
     pub environment: Vec<(&'static str, &'static str)>,
@@ -85,6 +88,26 @@ impl Folder {
             .into_iter()
             .chain(flags.iter().map(String::as_str));
         self.command(ranks, &arguments.collect::<Vec<_>>())
+    }
+
+    /// Writes a job's mesh as a binary STL file, with its facets changed.
+    pub fn binary_stl(&self, job: &str, change: impl Fn(&mut Facets)) -> PathBuf {
+        std::fs::write(self.path("shape.toml"), job).unwrap();
+        assert_eq!(self.skinwave(0, &["mesh", "shape.toml", "-o", "body.stl"]).status, 0);
+        let text = std::fs::read_to_string(self.path("body.stl")).unwrap();
+        let numbers = text
+            .lines()
+            .filter_map(|line| line.trim().strip_prefix("vertex "))
+            .flat_map(|own| own.split(' '));
+        let corners =
+            Vec::from_iter(numbers.flat_map(|word| word.parse::<f32>().unwrap().to_le_bytes()));
+        let facet = |corners: &[u8]| [&[0; 12], corners, &[0; 2]].concat().try_into().unwrap();
+        let mut facets: Facets = corners.chunks(36).map(facet).collect();
+        change(&mut facets);
+        let changed =
+            [&[0; 80][..], &(facets.len() as u32).to_le_bytes(), facets.as_flattened()].concat();
+        std::fs::write(self.path("body.stl"), changed).unwrap();
+        self.path("body.stl")
     }
 
     pub fn open(&self) -> hdf5::File {

@@ -1,11 +1,9 @@
 //! Meshes that the ranks build together, forecasts without a mesh, and LU factors across ranks.
 
-use crate::harness::{Folder, ONE_METRE, distance, scattering, solve};
+use crate::harness::{Facets, Folder, ONE_METRE, distance, scattering, solve};
 
 const WHOLE: &str = "the first rank builds the whole mesh";
 const SPHERE: &str = "shape = 'sphere'\nradius = 1.3";
-
-type Facets = Vec<[u8; 50]>;
 
 /// In which even a small mesh is built by all ranks.
 fn together() -> Folder {
@@ -28,24 +26,9 @@ fn assert_as_whole(folder: &Folder, ranks: usize, job: &str) -> String {
     ran.stderr
 }
 
-/// Writes a part as a binary STL file, with its facets changed.
+/// A job with a part as a binary STL file.
 fn as_stl(folder: &Folder, part: &str, change: impl Fn(&mut Facets)) -> String {
-    std::fs::write(folder.path("shape.toml"), scattering(part)).unwrap();
-    assert_eq!(folder.skinwave(0, &["mesh", "shape.toml", "-o", "body.stl"]).status, 0);
-    let text = std::fs::read_to_string(folder.path("body.stl")).unwrap();
-    let numbers = text
-        .lines()
-        .filter_map(|line| line.trim().strip_prefix("vertex "))
-        .flat_map(|own| own.split(' '));
-    let corners =
-        Vec::from_iter(numbers.flat_map(|word| word.parse::<f32>().unwrap().to_le_bytes()));
-    let facet = |corners: &[u8]| [&[0; 12], corners, &[0; 2]].concat().try_into().unwrap();
-    let mut facets: Facets = corners.chunks(36).map(facet).collect();
-    change(&mut facets);
-    let changed =
-        [&[0; 80][..], &(facets.len() as u32).to_le_bytes(), facets.as_flattened()].concat();
-    std::fs::write(folder.path("body.stl"), changed).unwrap();
-    scattering(&format!("mesh = {:?}", folder.path("body.stl")))
+    scattering(&format!("mesh = {:?}", folder.binary_stl(&scattering(part), change)))
 }
 
 /// Curved, creased, thin and open ones. Each is far longer than the ghosts are deep.
@@ -90,7 +73,8 @@ fn a_binary_stl_is_read_in_slices_and_turned_outward() {
 fn what_needs_repair_is_left_to_the_whole_mesh() {
     let folder = together();
     let rod = "shape = 'cylinder'\nradius = 0.2\nheight = 3";
-    let changes: [(fn(&mut Facets), &str); 2] = [
+    type Change = fn(&mut Facets);
+    let changes: [(Change, &str); 2] = [
         (|facets| facets.truncate(facets.len() - 1), "open surface"),
         (|facets| facets.push(facets[9]), "doubled"),
     ];

@@ -46,7 +46,7 @@ fn jobs_that_cannot_fit() {
     folder.environment.push(("SKINWAVE_MEMORY", "500MB"));
     assert_refused(
         &folder,
-        &scattering(SPHERE),
+        &scattering("shape = 'sphere'\nradius = 1.3"),
         &["method=dense"],
         &["cannot fit in memory", "mlfma"],
     );

@@ -1,11 +1,13 @@
-//! Keeps each mesh under a hash of all that it depends on, so that every rank, shard and restart
+//! Keeps each mesh, and each area, under a hash of all that it depends on, so that every rank, shard and restart
 //! gets the same one.
 
+use std::any::Any;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -52,11 +54,14 @@ impl Meshed {
     }
 }
 
-/// The mesh that is kept under a key, or else the one that `make` gives, which is then kept.
-pub fn get_or_make(key: u128, make: impl FnOnce() -> Result<Meshed>) -> Result<Arc<Meshed>> {
-    let name = format!("{key:032x}.mesh");
+/// What is kept under a key and an extension, or else what `make` gives, which is then kept.
+pub fn get_or_make<T: Serialize + DeserializeOwned + Send + Sync + 'static>(
+    (key, extension): (u128, &str),
+    make: impl FnOnce() -> Result<T>,
+) -> Result<Arc<T>> {
+    let name = format!("{key:032x}.{extension}");
     let folders = folders();
-    if let Some(kept) = folders.iter().find_map(|folder| load(&folder.join(&name))) {
+    if let Some(kept) = folders.iter().find_map(|folder| load::<T>(&folder.join(&name))) {
         return Ok(kept.into());
     }
     let Some((path, lock)) = folders.iter().find_map(|folder| claim(folder.join(&name))) else {
@@ -90,11 +95,16 @@ fn claim(path: PathBuf) -> Option<(PathBuf, File)> {
 }
 
 /// With no folder to write in, each process makes each mesh once.
-fn in_memory(key: u128, make: impl FnOnce() -> Result<Meshed>) -> Result<Arc<Meshed>> {
-    static KEPT: Mutex<Vec<(u128, Arc<Meshed>)>> = Mutex::new(Vec::new());
+fn in_memory<T: Send + Sync + 'static>(
+    key: u128,
+    make: impl FnOnce() -> Result<T>,
+) -> Result<Arc<T>> {
+    static KEPT: Mutex<Vec<(u128, Arc<dyn Any + Send + Sync>)>> = Mutex::new(Vec::new());
     let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some((_, mesh)) = kept.iter().find(|entry| entry.0 == key) {
-        return Ok(mesh.clone());
+    if let Some(own) =
+        kept.iter().filter(|entry| entry.0 == key).find_map(|entry| entry.1.clone().downcast().ok())
+    {
+        return Ok(own);
     }
     let made = Arc::new(make()?);
     kept.push((key, made.clone()));
@@ -102,7 +112,7 @@ fn in_memory(key: u128, make: impl FnOnce() -> Result<Meshed>) -> Result<Arc<Mes
 }
 
 /// A file is CBOR and its checksum. A damaged one is removed.
-fn load(path: &Path) -> Option<Meshed> {
+fn load<T: DeserializeOwned>(path: &Path) -> Option<T> {
     let bytes = fs::read(path).ok()?;
     let sound = bytes.split_last_chunk().filter(|(body, sum)| xxh3_64(body).to_le_bytes() == **sum);
     let mesh = sound.and_then(|(body, _)| ciborium::from_reader(body).ok());
@@ -113,7 +123,7 @@ fn load(path: &Path) -> Option<Meshed> {
 }
 
 /// Leaves a file that is already there as it is.
-fn store(path: &Path, mesh: &Meshed) -> io::Result<()> {
+fn store(path: &Path, mesh: &impl Serialize) -> io::Result<()> {
     let mut bytes = Vec::new();
     ciborium::into_writer(mesh, &mut bytes).map_err(io::Error::other)?;
     bytes.extend(xxh3_64(&bytes).to_le_bytes());

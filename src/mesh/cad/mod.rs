@@ -96,10 +96,14 @@ fn placing(source: &Source, part: &Part) -> (f64, DAffine3) {
 /// Of all faces of a part's file, in square metres, without meshing them.
 pub fn area((format, bytes): (Format, &[u8]), part: &Part) -> Result<f64> {
     let source = format.read(bytes).map_err(Error::Input)?;
-    let all =
-        meshing::survey(&gmsh::Gmsh::new(source.text.len())?, source.file_name, &source.text)?;
-    Ok(all.faces.values().map(|face| face.measure).sum::<f64>()
-        * placing(&source, part).1.matrix3.x_axis.length_squared())
+    let survey = || {
+        let all =
+            meshing::survey(&gmsh::Gmsh::new(source.text.len())?, source.file_name, &source.text)?;
+        Ok(all.faces.values().map(|face| face.measure).sum::<f64>())
+    };
+    let area =
+        cache::get_or_make((xxh3_128_with_seed(&source.text, REVISION.into()), "area"), survey)?;
+    Ok(*area * placing(&source, part).1.matrix3.x_axis.length_squared())
 }
 
 /// The mesh of a part's file, in the coordinates to which the part's transform applies. A default
@@ -129,7 +133,7 @@ pub fn meshed(
     };
     let seed = xxh3_64(format!("{REVISION} {request:?}").as_bytes());
     let make = || meshing::mesh(&source, &request, placing, room);
-    let mesh = cache::get_or_make(xxh3_128_with_seed(&source.text, seed), make)?;
+    let mesh = cache::get_or_make((xxh3_128_with_seed(&source.text, seed), "mesh"), make)?;
     let origin = Origin {
         format: format.name(),
         stated_unit: source.unit,

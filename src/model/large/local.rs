@@ -7,7 +7,7 @@ use crate::basis::{Basis, Function, Neighbours};
 use crate::error;
 use crate::green;
 use crate::mesh::{Mesh, Obstacle, Ownership, Sketch, Thickness};
-use crate::model::part_sizes::Sizes;
+use crate::model::sizes::parts::Sizes;
 use crate::model::{Formulation, Model, Totals, hull_junctions, wavelengths};
 use crate::parallel::Communicator;
 use crate::problem::{Discretization, Equation, Problem, Simulation};

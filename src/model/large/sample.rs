@@ -2,7 +2,7 @@
 
 use super::{SAMPLE, can_be_coarser, coarser};
 use crate::mesh::{Mesh, expected_triangles, sample_of_file};
-use crate::model::part_sizes::Sizes;
+use crate::model::sizes::parts::Sizes;
 use crate::model::{Model, Region, Totals};
 use crate::numerics::Vec3;
 use crate::numerics::points::scattered;

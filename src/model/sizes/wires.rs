@@ -1,6 +1,6 @@
 //! Checks each wire's radius and segments against the wavelength.
 
-use super::part_sizes::MOST_WARNINGS;
+use super::parts::MOST_WARNINGS;
 use crate::error::Result;
 use crate::mesh::{COARSE, TOO_COARSE, Wires};
 use crate::physics::SPEED_OF_LIGHT;
