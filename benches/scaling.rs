@@ -60,15 +60,16 @@ fn spread(values: &[f64], unit: f64) -> String {
     format!("{:.3}, {:.3}", mean / unit, values.iter().copied().fold(0.0, f64::max) / unit)
 }
 
-/// Each rank's peak, without what it holds when `idle`.
+/// Each rank's peak, without what the mean rank holds when `idle`.
 fn held(run: &Folder, idle: &Folder) -> Vec<f64> {
-    let [peaks, idle] = [run, idle].map(|own| own.read::<f64>("solver/memory"));
-    peaks.iter().zip(idle).map(|(peak, idle)| peak - idle).collect()
+    let peaks = run.read::<f64>("solver/memory");
+    let idle = bytes(idle) / peaks.len() as f64;
+    peaks.iter().map(|peak| peak - idle).collect()
 }
 
 /// Each rank's count of something, from the start to its share of the problem.
 fn in_set_up(run: &Folder, name: &str) -> Vec<f64> {
-    let stages = run.read::<hdf5::types::VarLenUnicode>("solver/by_rank/stages");
+    let stages = run.read::<hdf5::types::FixedUnicode<32>>("solver/by_rank/stages");
     let of_rank = |counts: &[f64]| {
         let own =
             stages.iter().zip(counts).filter(|own| ["mesh", "partition"].contains(&own.0.as_str()));

@@ -31,7 +31,7 @@ is_present() {
     hdf5) [[ -n ${HDF5_DIR:-} || -e /usr/include/H5pubconf.h ]] || pkg-config --exists hdf5 2>/dev/null ;;
     libclang) has_libclang ;;
     gmsh) has "${SKINWAVE_GMSH:-gmsh}" ;;
-    scalapack) [[ -n ${SKINWAVE_SCALAPACK:-} ]] || pkg-config --exists scalapack-openmpi 2>/dev/null ;;
+    scalapack) [[ -n ${SKINWAVE_SCALAPACK:-} ]] || has_other_mpi || pkg-config --exists scalapack-openmpi 2>/dev/null ;;
     make) has make ;;
     mpich) has mpirun.mpich && has_mpi_headers mpicc.mpich && pkg-config --exists scalapack-mpich ;;
     slurm) has sbatch && PATH=$PATH:/usr/sbin has slurmctld slurmd munged ;;
@@ -46,6 +46,9 @@ is_present() {
 
 # Debian ships mpicc with mpirun, apart from the headers.
 has_mpi_headers() { "$1" -E -x c - <<<'#include <mpi.h>' &>/dev/null; }
+
+# Debian's packages of ScaLAPACK bring Open MPI, which would then take the place of this one.
+has_other_mpi() { [[ -n ${MPI_PKG_CONFIG:-}${CRAY_MPICH_DIR:-}${MPICC:-} || $(mpirun --version 2>&1) == *HYDRA* ]]; }
 
 debian_packages() {
     case $1 in

@@ -95,7 +95,8 @@ impl Prepared {
             return Self::of_model(simulation, warnings, (None, model));
         }
         let mut whole = Self::new(simulation, warnings, machine)?;
-        whole.model.is_distributed = is_distributed;
+        // A file that gave no sample needs the repair that the root has just made.
+        whole.model.is_distributed = is_distributed && !SAMPLED_TRIANGLES.contains(&size);
         Ok(whole)
     }
 

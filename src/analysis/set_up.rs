@@ -44,7 +44,7 @@ impl SetUp {
         if built.is_none() {
             built = is_sliced.then(|| LocalModel::new(comm, simulation));
             if let Some(steps) = steps.filter(|_| !matches!(built, Some(Ok(_)))) {
-                built = Some(LocalModel::refined(comm, simulation, steps, room)?);
+                built = Some(LocalModel::refined(comm, simulation, steps, room));
             }
         }
         let local = match built {

@@ -37,14 +37,14 @@ mod wires;
 use xxhash_rust::xxh3::Xxh3;
 
 pub use assembly::MeshBuilder;
-pub use distributed::{Obstacle, Ownership, Sketch, expected_triangles, sample_of_file};
+pub use distributed::{Obstacle, Occupancy, Ownership, Sketch, expected_triangles, sample_of_part};
 pub use gaps::{Gap, GapFinder};
 pub use topology::{DisjointSets, Edges, FanSide, Group, Side};
 
 pub use corrections::{Shifts, Thickness};
 pub use files::Origin;
 pub use files::export::{Export, Vtu};
-pub use geometry::triangle::edge_for;
+pub use geometry::triangle::{SLIVER, edge_for, flatness};
 pub use geometry::{Bounds, BoxTree, describe_point};
 pub use parts::context::MeshContext;
 pub use regions::{Hulls, Locator};

@@ -27,7 +27,7 @@ pub use regions::{PointRegions, Region, resolution};
 
 use crate::basis::Function;
 use crate::error::{Error, Result};
-use crate::mesh::{Mesh, MeshBuilder, MeshContext};
+use crate::mesh::{Mesh, MeshBuilder, MeshContext, Occupancy};
 use crate::numerics::Vec3;
 use crate::physics::units::format_frequency;
 use crate::physics::{SPEED_OF_LIGHT, wavenumber};
@@ -61,6 +61,8 @@ pub struct Model {
     pub totals: Totals,
     /// If it only serves to plan: some points of the surface in metres, which lie as its functions do.
     pub sample: Option<Vec<Vec3>>,
+    /// With a sample, if it is known.
+    pub occupancy: Option<Occupancy>,
     /// Whether the ranks build and hold the mesh together.
     pub is_distributed: bool,
     pub mesh: Mesh,
@@ -144,6 +146,7 @@ impl Model {
                 has_gap_walls: !mesh.gap_walls.is_empty(),
             },
             sample: None,
+            occupancy: None,
             is_distributed: false,
             bounds: whole.bounds,
             mean_edge: whole.mean_edge(),
@@ -177,6 +180,7 @@ impl Model {
         let model = Self {
             totals,
             sample: None,
+            occupancy: None,
             is_distributed: false,
             bounds,
             mean_edge: whole.mean_edge(),

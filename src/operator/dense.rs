@@ -71,10 +71,10 @@ pub fn dense_entries(
     let has_images = local.basis.greens[0].mirror().is_some();
     let mut entries = monitor.stage("fill", || match local.choices.point_matching {
         Some(shape) => {
-            let mut entries = Vec::new();
-            for run in rows {
-                for row in
-                    point_matched(local.basis.whole(), run.clone(), shape, has_images).chunks(order)
+            let length = |runs: &[Range<usize>]| runs.iter().map(Range::len).sum::<usize>();
+            let mut entries = Vec::with_capacity(length(rows) * length(columns));
+            for run in bands(rows, BAND * rayon::current_num_threads()) {
+                for row in point_matched(local.basis.whole(), run, shape, has_images).chunks(order)
                 {
                     columns.iter().for_each(|run| entries.extend_from_slice(&row[run.clone()]));
                 }
@@ -100,6 +100,14 @@ pub fn dense_entries(
     entries
 }
 
+/// The runs, cut into pieces of at most `width`.
+fn bands(runs: &[Range<usize>], width: usize) -> Vec<Range<usize>> {
+    let pieces = |&Range { start, end }: &Range<usize>| {
+        (start..end).step_by(width).map(move |first| first..end.min(first + width))
+    };
+    runs.iter().flat_map(pieces).collect()
+}
+
 /// Row by row.
 pub fn fill<'f>(
     [rows, columns]: &Runs,
@@ -107,11 +115,7 @@ pub fn fill<'f>(
     monitor: &Monitor,
 ) -> Vec<C64> {
     let columns = Vec::from_iter(columns.iter().cloned().flatten().map(|column| column as u32));
-    let in_bands = |run: &Range<usize>| {
-        let end = run.end;
-        run.clone().step_by(BAND).map(move |first| first..end.min(first + BAND))
-    };
-    let bands = Vec::from_iter(rows.iter().flat_map(in_bands));
+    let bands = bands(rows, BAND);
     let lengths = bands.iter().map(|band| band.len() * columns.len());
     let mut entries: Vec<C64> = bytemuck::zeroed_vec(lengths.clone().sum());
     let mut tasks = Vec::from_iter(bands.iter().zip(split_by_lengths(&mut entries, lengths)));

@@ -1,5 +1,5 @@
 //! ScaLAPACK's LU, on a grid of ranks. The library is loaded when it is first needed, so a build
-//! needs none, and a run that does not use it pays nothing.
+//! needs none.
 
 use std::ffi::{OsString, c_char, c_int};
 use std::sync::LazyLock;
@@ -8,13 +8,15 @@ use libloading::os::unix::{Library, RTLD_GLOBAL, RTLD_LAZY};
 use mpi::ffi::MPI_Comm;
 use mpi::raw::AsRaw;
 
-use super::{Communicator, vendor};
+use super::{Communicator, resources, vendor};
 use crate::numerics::C64;
 
 /// Its integers have 32 bits, and it counts a rank's entries with them.
 pub const MOST_ENTRIES: usize = i32::MAX as usize;
 /// The libraries to load, in order and parted by colons, or `none`.
 const VARIABLE: &str = "SKINWAVE_SCALAPACK";
+/// In bytes: a rank's 34 GB of the matrix, and the buffers of a BLAS on a large node.
+const LEAST_ADDRESSES: u64 = 64_000_000_000;
 /// Those of OpenBLAS and MKL.
 const THREAD_SETTERS: [&str; 2] = ["openblas_set_num_threads", "MKL_Set_Num_Threads"];
 
@@ -51,6 +53,10 @@ static FUNCTIONS: LazyLock<Result<Functions, String>> = LazyLock::new(|| {
     let names = std::env::var_os(VARIABLE).filter(|names| !names.is_empty());
     match names.unwrap_or_else(|| vendor::scalapack_library().into()) {
         names if names == "none" => Err(format!("{VARIABLE} is none")),
+        // OpenBLAS would try for ever to map a buffer for each core.
+        _ if resources::address_space_limit().is_some_and(|limit| limit < LEAST_ADDRESSES) => {
+            Err("ulimit -v is too low for its BLAS".into())
+        }
         names => load(&names).map_err(|error| error.to_string()),
     }
 });

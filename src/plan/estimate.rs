@@ -88,9 +88,10 @@ impl Planner<'_> {
         }
     }
 
-    /// How the ranks would share the factors, if they can. The library is not loaded for a hopeless size.
+    /// How the ranks would share the factors, if they can. The library is loaded only if it may be used.
     pub fn block_cyclic(&self, choices: &Choices) -> Option<BlockCyclic> {
-        let is_hopeless = 16.0 * (choices.unknowns as f64).powi(2) > self.machine.total_memory();
+        let is_hopeless = 16.0 * (choices.unknowns as f64).powi(2) > self.machine.total_memory()
+            || !matches!(self.settings.method, Method::Auto | Method::Dense);
         let layout = BlockCyclic::new(choices.unknowns, self.machine.ranks());
         layout.filter(|_| is_hopeless || scalapack::absence().is_none())
     }
@@ -106,7 +107,7 @@ impl Planner<'_> {
         let (mut fitted_rows, mut factoring, mut inverse_entries) = (0.0, 0.0, 0.0);
         // A sample is of all ranks at once. Each of its cubes stands for many leaves, and each point for a share of a function.
         let (ranks, depth) = (machine.ranks() as f64, self.depth());
-        let count = 4.0_f64.powi(depth as i32);
+        let (count, column_weight) = self.leaves_of_sample(sorted);
         let weight = order / (count * sorted.order.len() as f64);
         let (share, alike) =
             if model.sample.is_some() { (UNEVEN / ranks, machine.ranks()) } else { (1.0, 1) };
@@ -114,9 +115,11 @@ impl Planner<'_> {
         for rank in 0..machine.ranks() / alike {
             let (mut near, mut inverse) = (0.0, 0.0);
             for leaf in partition.leaves(rank) {
-                let sizes = [partition.functions(leaf).len(), sorted.near_columns[leaf]];
-                let [rows, columns] =
-                    sizes.map(|points| (weight * points as f64).round().max(1.0) as usize);
+                let [rows, columns] = [
+                    weight * partition.functions(leaf).len() as f64,
+                    column_weight * sorted.near_columns[leaf] as f64,
+                ]
+                .map(|functions| functions.round().max(1.0) as usize);
                 let is_nested = columns > COMPRESSED_ABOVE && !demand.needs_every_entry;
                 let integrated = if is_nested { INTEGRATED_PER_ROW } else { columns };
                 let columns = if is_nested { STORED_PER_ROW } else { columns };
@@ -170,7 +173,7 @@ impl Planner<'_> {
                 resolution(&medium, choices.digits, choices.packing),
                 tree.grid.scaled(medium.material.scale()),
             );
-            let side = grid.side / count.sqrt();
+            let side = grid.side / 2.0_f64.powi(depth as i32);
             if !resolution.carries_across(side) {
                 continue;
             }
@@ -192,9 +195,11 @@ impl Planner<'_> {
                 ],
                 None => FarCost::of_ranks(&own_tree, &Vec::from_iter(cuts), resolution, copies),
             };
+            // Those costs are of one sheet in each of the sample's cubes. More show in the lower levels.
+            let sheets = (count / 4.0_f64.powi(depth as i32)).midpoint(1.0);
             for (rank, far) in costs.iter().enumerate() {
-                bytes[rank] += far.bytes + own[rank] * expansions;
-                operations += far.operations;
+                bytes[rank] += sheets * far.bytes + own[rank] * expansions;
+                operations += sheets * far.operations;
             }
         }
         let passes = if has_magnetic_currents { 2.5 } else { 1.0 };
@@ -238,6 +243,28 @@ impl Planner<'_> {
             *peak = peak.max(IDLE + filled[rank] + estimate.halo_bytes[rank]);
         }
         estimate
+    }
+
+    /// The leaves that each cube of `sorted` stands for, and the near columns that each point does.
+    /// Between those cubes and the ones of the model's occupancy, both go as a power of the side.
+    fn leaves_of_sample(
+        &self,
+        Sorted { order, partition, near_columns, .. }: &Sorted,
+    ) -> (f64, f64) {
+        let (tree, points, depth) = (&partition.tree, order.len() as f64, self.depth() as f64);
+        let (weight, side) =
+            (self.model.totals.unknowns as f64 / points, tree.grid.side / self.wavenumber);
+        let Some(small) = self.model.occupancy.filter(|own| side > 1.5 * own.side) else {
+            return (4.0_f64.powf(depth), weight / 4.0_f64.powf(depth));
+        };
+        let pairs = (0..tree.cubes(0))
+            .map(|cube| (partition.functions(cube).len() * near_columns[cube]) as f64);
+        let (near_share, power) =
+            (pairs.sum::<f64>() / (points * points), depth / (side / small.side).log2());
+        (
+            (small.cubes / tree.cubes(0) as f64).powf(power),
+            weight * (small.near_share / near_share).powf(power),
+        )
     }
 
     /// Adds what every method needs. `shared` work is spread over the ranks.

@@ -23,7 +23,7 @@ pub use pattern::{refined_directions, sized_pattern};
 use crate::error::{Error, Result};
 use crate::fmm::{Grid, Packing};
 use crate::linalg::Krylov;
-use crate::linalg::lu::BlockCyclic;
+use crate::linalg::lu::{BlockCyclic, SMALLEST_SPREAD};
 use crate::mesh::MOST_EDGES_AWAY;
 use crate::model::{Formulation, Model};
 use crate::numerics::points::bounds;
@@ -107,9 +107,11 @@ impl Plan {
         if let Some(shortage) = machine.shortage(&plan.estimate.bytes) {
             let bytes_on = |larger: &Machine| Some(plan_for(larger).ok()?.estimate.bytes);
             let is_spread = plan.choices.method != Method::Dense;
-            let advice = is_spread.then(|| machine.advice(&plan.estimate.bytes, bytes_on));
-            let shortage =
-                advice.flatten().into_iter().fold(shortage, |all, more| all + "; " + &more);
+            let advice = match is_spread {
+                true => machine.advice(&plan.estimate.bytes, bytes_on),
+                false => planner.why_root_factors(&plan.choices),
+            };
+            let shortage = advice.into_iter().fold(shortage, |all, more| all + "; " + &more);
             return Err(Error::Input(format!(
                 "{}: the job cannot fit in memory: {} unknowns at {} by the {} method need {shortage}. {}",
                 simulation.problem.name(),
@@ -118,10 +120,6 @@ impl Plan {
                 plan.choices.method,
                 remedy(&plan.choices, &plan.estimate, demand),
             )));
-        }
-        if plan.choices.method == Method::Dense && planner.has_too_many_entries(&plan.choices) {
-            let cause = "ScaLAPACK takes at most 34 GB of the matrix on a rank; use more ranks, with fewer threads each";
-            return Err(simulation.problem.refusal("solver.method", cause));
         }
         if plan.choices.method == Method::Dense {
             return Ok(plan);
@@ -309,13 +307,7 @@ impl<'a> Planner<'a> {
         };
         let is_dense = match settings.method {
             Method::Auto if model.sample.is_some() => false,
-            Method::Auto
-                if is_tuned
-                    || self.has_too_many_entries(&choices)
-                    || machine.shortage(&dense.bytes).is_some() =>
-            {
-                false
-            }
+            Method::Auto if is_tuned || machine.shortage(&dense.bytes).is_some() => false,
             Method::Auto => {
                 choices.unknowns <= always_dense
                     || needs_double
@@ -336,13 +328,8 @@ impl<'a> Planner<'a> {
             };
             plan.estimate = dense;
             plan.warnings.clear();
-            if BlockCyclic::new(choices.unknowns, machine.ranks()).is_some()
-                && let Some(cause) = scalapack::absence()
-            {
-                plan.warnings.push(format!(
-                    "{}: without ScaLAPACK the first rank factors the matrix alone ({cause}); see docs/install.md",
-                    problem.place("solver.method")
-                ));
+            if let Some(cause) = self.why_root_factors(&choices) {
+                plan.warnings.push(format!("{}: {cause}", problem.place("solver.method")));
             }
             if is_tuned && outputs.conditioning.is_none() {
                 let place = problem.place("solver.method");
@@ -359,9 +346,15 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// For ScaLAPACK to count on one rank.
-    fn has_too_many_entries(&self, choices: &Choices) -> bool {
-        self.block_cyclic(choices).is_some_and(|own| own.entries() > scalapack::MOST_ENTRIES)
+    /// If several ranks cannot share the factors of a large matrix.
+    fn why_root_factors(&self, choices: &Choices) -> Option<String> {
+        let ranks = Some(self.machine.ranks())
+            .filter(|&ranks| ranks > 1 && choices.unknowns >= SMALLEST_SPREAD)?;
+        Some(match BlockCyclic::new(choices.unknowns, ranks) {
+            Some(_) => format!("without ScaLAPACK the first rank factors the matrix alone ({}); see docs/install.md", scalapack::absence()?),
+            None => "the first rank factors the matrix alone, since ScaLAPACK takes at most 34 GB of it on a rank; \
+                     use more ranks, with fewer threads each".into(),
+        })
     }
 
     /// Whether the iterative methods in f32 may lose the answer. The EFIE's two terms differ by the

@@ -63,7 +63,7 @@ impl Planner<'_> {
                 if is_gmres { COLUMN + BASIS_VECTOR * basis as f64 } else { SHORT_RECURRENCE };
             let blocks = if sharing > 0 { SHARED_BLOCKS } else { 0.0 };
             // A span has room for its sides and their solutions, but not for a copy of those.
-            let of_side = if span > 0 { 16.0 } else { 48.0 };
+            let of_side = if span > 0 { 16.0 } else { 64.0 };
             let shared = BASIS_VECTOR * space as f64 + of_side * sharing as f64 + blocks;
             let each = SPAN_VECTOR * span as f64 + shared.max(column * width as f64);
             let fixed = if span > 0 { COMPRESSING } else { 0.0 };

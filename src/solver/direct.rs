@@ -11,7 +11,7 @@ use crate::linalg::{Convergence, Operator, Solved, Watch};
 use crate::monitor::Monitor;
 use crate::numerics::C64;
 use crate::operator::{DenseMatrix, LocalProblem, Runs, dense_entries};
-use crate::parallel::Communicator;
+use crate::parallel::{Communicator, scalapack};
 
 /// The factors overwrite Z. So a residual r is measured as ‖S·r‖, where S has so many rows of random
 /// phases and S·Z is kept. That is within a fifth of ‖r‖ in all but 3 % of cases.
@@ -36,6 +36,11 @@ impl<'a> Direct<'a> {
         let order = local.choices.unknowns;
         let layout = BlockCyclic::new(order, comm.size());
         let spread = layout.and_then(|layout| Some((layout, layout.grid(comm)?)));
+        // The plan has asked the root alone.
+        if layout.is_some() && spread.is_none() && comm.is_root() && scalapack::absence().is_none()
+        {
+            monitor.reporter.warn("some ranks cannot load ScaLAPACK, so the first rank holds and factors the whole matrix; see docs/install.md");
+        }
         let blocks =
             spread.as_ref().map_or_else(|| local.whole_rows(), |own| own.0.blocks(comm.rank()));
         let entries = dense_entries(local, &blocks, monitor);

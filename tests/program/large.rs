@@ -86,6 +86,40 @@ fn what_needs_repair_is_left_to_the_whole_mesh() {
     assert!(assert_as_whole(&folder, 3, &scattering(&crossing)).contains(WHOLE));
 }
 
+/// No rank's share joins the two walls that cross.
+#[test]
+fn a_shape_that_cuts_itself_is_warned_of_on_any_ranks() {
+    let job = scattering(
+        "shape = 'revolved'\nprofile = [[0.2, 0], [0.4, 1], [0.4, 8], [0.2, 8], [0.2, 1], [0.4, 0]]",
+    );
+    let ran = together().run(6, &job, &["method=mlfma", "max_iterations=2", "--threads=1"]);
+    assert!(ran.stderr.contains("it cuts itself"), "{}", ran.stderr);
+}
+
+/// A sample's cubes hold several of these plates each, and a leaf holds one. Waves are shorter in a medium.
+#[test]
+fn forecasts_from_a_sample_are_those_from_the_mesh() {
+    let stack = "shape = 'plate'\nsize = [8, 8]\nrepeat = { count = 40, step = [0, 0, 0.8] }";
+    let glass = "shape = 'sphere'\nradius = 7\nfill = 'glass'\n[[medium]]\nname = 'glass'\npermittivity = 4";
+    let forecast = |part: &str| {
+        let mut folder = Folder::new();
+        folder.environment.push(("SKINWAVE_MEMORY", "640GB"));
+        std::fs::write(folder.path("job.toml"), scattering(part)).unwrap();
+        let ran = folder.skinwave(0, &["check", "job.toml", "--json"]);
+        let forecast: serde_json::Value = serde_json::from_str(&ran.stdout).expect(&ran.stderr);
+        assert_eq!(forecast["is_estimate"], !part.contains("count = 20"));
+        ["unknowns", "memory_bytes"].map(|key| forecast[key].as_f64().unwrap())
+    };
+    let ([unknowns, bytes], half) = (forecast(stack), forecast(&stack.replace("40", "20")));
+    assert!(
+        (unknowns / half[0] / 2.0 - 1.0).abs() < 0.07 && (bytes / half[1] / 2.0 - 1.0).abs() < 0.25,
+        "{unknowns}, {bytes}, {half:?}"
+    );
+    // Edges of λ/20 give 2√3 · 4π · 140² functions, with two unknowns each.
+    let found = forecast(glass)[0];
+    assert!((found / (2.0 * 3.464 * 12.566 * 140.0 * 140.0) - 1.0).abs() < 0.05, "{found}");
+}
+
 /// The root meshes with edges twice as long, and the ranks cut each triangle into four. A file keeps its
 /// facets, and the union of two shapes their curvature.
 #[test]
@@ -99,7 +133,11 @@ fn a_mesh_that_needs_repair_is_refined_by_the_ranks() {
         let whole = solve(0, &job, &["method=mlfma"]);
         let [one, three] = [0, 3].map(|ranks| {
             let ran = folder.run(ranks, &job, &["method=mlfma", "tolerance=1e-4", "--fresh"]);
-            assert!(ran.status == 0 && !ran.stderr.contains(WHOLE), "{}", ran.stderr);
+            assert!(
+                ran.status == 0 && ran.stderr.contains("the ranks subdivide"),
+                "{}",
+                ran.stderr
+            );
             folder.far_field()
         });
         let [unknowns, of_whole] = [&folder, &whole].map(|own| own.number("solver/unknowns"));

@@ -29,6 +29,8 @@ const WORTH_KEEPING: Duration = Duration::from_secs(2);
 
 /// In bytes. A larger search space might not be written before the job is killed.
 const LARGEST_SAVED_SPACE: usize = 8_000_000_000;
+/// The root holds one piece of a vector at a time. There is a piece for each rank, up to so many.
+const MOST_PIECES: usize = 256;
 
 /// What a checkpoint says of a search space.
 #[derive(Serialize, Deserialize)]
@@ -40,7 +42,7 @@ pub struct SavedSpace {
     relation: Packed<C32>,
 }
 
-/// Solution vectors with all the unknowns. They come one at a time, so that the root holds only one.
+/// Solution vectors, each in one or more pieces of consecutive rows.
 pub type Vectors<'a> = dyn Iterator<Item = Vec<C32>> + 'a;
 
 /// Where the checkpoint of one frequency is kept. Only the root calls it.
@@ -108,15 +110,22 @@ impl<'a> Checkpointer<'a> {
         mut vectors: Option<Box<Vectors<'static>>>,
     ) -> impl Iterator<Item = Vec<C64>> + use<'a> {
         let Context { comm, local, .. } = self.context;
-        let lengths = comm.all_gather(local.own.len());
+        let (starts, order) = (comm.starts(local.own.len()), local.choices.unknowns);
         let next = move || {
-            let whole = vectors.as_mut().and_then(Iterator::next);
-            let whole = whole.filter(|whole| whole.len() == local.choices.unknowns);
-            let has_more = comm.broadcast_value(Some(whole.is_some()));
-            let mut rest = whole.as_deref().unwrap_or_default();
-            let parcel = |&length: &usize| rest.split_off(..length).unwrap_or_default();
-            let parcels: Vec<&[C32]> = lengths.iter().map(parcel).collect();
-            has_more.then(|| comm.all_to_all(&parcels)[0].iter().copied().map(widen).collect())
+            let (mut own, mut first) = (Vec::with_capacity(local.own.len()), 0);
+            while first < order {
+                let piece = vectors.as_mut().and_then(Iterator::next).unwrap_or_default();
+                let length = comm.broadcast_value(Some(piece.len()));
+                let end = Some(first + length).filter(|&end| end > first && end <= order)?;
+                let parcel = |rows: &[usize]| {
+                    let [from, to] = [0, 1].map(|own| rows[own].clamp(first, end) - first);
+                    piece.get(from..to).unwrap_or_default()
+                };
+                let parcels: Vec<&[C32]> = starts.windows(2).map(parcel).collect();
+                own.extend(comm.all_to_all(&parcels)[0].iter().copied().map(widen));
+                first = end;
+            }
+            Some(own)
         };
         std::iter::from_fn(next).fuse()
     }
@@ -163,7 +172,7 @@ impl<'a> Checkpointer<'a> {
         iterates: Option<&Columns>,
         space: Option<SpaceInUse>,
     ) {
-        let Context { comm, monitor, .. } = self.context;
+        let Context { comm, local, monitor, .. } = self.context;
         let mut progress = observations.progress();
         progress.space = space.map(|space| SavedSpace {
             solutions: iterates.map_or(0, Columns::len) + recycled.len(),
@@ -178,13 +187,21 @@ impl<'a> Checkpointer<'a> {
                     .collect(),
             ),
         });
-        let whole =
-            |own: &[C64]| comm.gather_joined(Vec::from_iter(own.iter().copied().map(narrow)));
+        let (order, rows) = (local.choices.unknowns, &local.rows);
+        let length = order.div_ceil(comm.size().min(MOST_PIECES)).max(1);
+        let pieces = |own: &[C64]| {
+            let own = Vec::from_iter(own.iter().copied().map(narrow));
+            (0..order).step_by(length).map(move |first| {
+                let [from, to] =
+                    [first, first + length].map(|row| row.clamp(rows.start, rows.end) - rows.start);
+                comm.gather_joined(own[from..to].to_vec())
+            })
+        };
         // The iterates come first, in case a later run has no room for all.
         let solutions =
-            iterates.into_iter().flat_map(Columns::iter).chain(recycled.iter()).map(whole);
+            iterates.into_iter().flat_map(Columns::iter).chain(recycled.iter()).flat_map(pieces);
         let basis = space.into_iter().flat_map(|SpaceInUse { basis, .. }| {
-            (0..basis.len()).map(move |at| whole(&basis.vectors(at..at + 1).values))
+            (0..basis.len()).flat_map(move |at| pieces(&basis.vectors(at..at + 1).values))
         });
         let mut vectors = solutions.chain(basis);
         let outcome = if comm.is_root() { store.save(&progress, &mut vectors) } else { Ok(()) };

@@ -6,10 +6,10 @@ use std::ops::Range;
 use crate::linalg::columns::Columns;
 use crate::numerics::C64;
 use crate::parallel::Communicator;
-use crate::parallel::scalapack::{ProcessGrid, Shape};
+use crate::parallel::scalapack::{MOST_ENTRIES, ProcessGrid, Shape};
 
 /// A smaller matrix is factored on one rank in about the time that loading the library takes.
-const SMALLEST: usize = 1000;
+pub const SMALLEST_SPREAD: usize = 1000;
 /// Wider blocks make faster products, and narrower ones a more even load.
 const BLOCK_WIDTHS: [usize; 2] = [32, 96];
 const BLOCKS_FOR_RANK: usize = 16;
@@ -46,14 +46,16 @@ pub struct BlockCyclic {
 }
 
 impl BlockCyclic {
-    /// `None` if one rank is better.
+    /// `None` if one rank is better, or if a rank would have more entries than ScaLAPACK can count.
     pub fn new(order: usize, ranks: usize) -> Option<Self> {
         let fewer = (1..=ranks.isqrt()).rfind(|&parts| ranks.is_multiple_of(parts))?;
         let more = ranks / fewer;
         let block =
             (order / (BLOCKS_FOR_RANK * more) / 16 * 16).clamp(BLOCK_WIDTHS[0], BLOCK_WIDTHS[1]);
         let [rows, columns] = [more, fewer].map(|parts| Axis { length: order, block, parts });
-        (ranks > 1 && order >= SMALLEST).then_some(Self { rows, columns })
+        (ranks > 1 && order >= SMALLEST_SPREAD)
+            .then_some(Self { rows, columns })
+            .filter(|own| own.entries() <= MOST_ENTRIES)
     }
 
     /// The runs of rows, and of columns, that a rank holds.
@@ -153,7 +155,7 @@ mod tests {
     /// One side leaves some ranks without any, and the pivots are far from the diagonal.
     #[test]
     fn a_grid_of_ranks_finds_known_solutions() {
-        const ORDER: usize = SMALLEST + 37;
+        const ORDER: usize = SMALLEST_SPREAD + 37;
         let entry = |row: usize, column: usize| {
             C64::cis((row * column * (row + 3)) as f64)
                 + 60.0 * f64::from((row + 400) % ORDER == column)

@@ -11,7 +11,7 @@ use faer::perm::PermRef;
 use faer::traits::ComplexField;
 use faer::{Mat, MatMut, MatRef, Par};
 
-pub use distributed::{BlockCyclic, DistributedLu};
+pub use distributed::{BlockCyclic, DistributedLu, SMALLEST_SPREAD};
 
 use crate::numerics::C64;
 

@@ -85,10 +85,14 @@ impl Crossings {
     }
 }
 
-/// Whether a shape does. Files have been searched for that already.
-pub fn cuts_itself(mesh: &Mesh, bodies: &Bodies, parts: &[Part]) -> bool {
-    parts.iter().any(|part| !is_file(part) && may_cut_itself(part))
-        && !self_cuts(mesh, bodies, parts).is_empty()
+/// Whether a shape does, in any part of a mesh. Files have been searched for that already.
+pub fn cuts_itself(mesh: &Mesh, parts: &[Part]) -> bool {
+    let is_suspect = |&t: &usize| {
+        let part = &parts[mesh.part_of[t] as usize];
+        !is_file(part) && may_cut_itself(part)
+    };
+    !cuts_within(mesh, &Vec::from_iter((0..mesh.metal_count).filter(is_suspect)), &mesh.part_of)
+        .is_empty()
 }
 
 /// Triangles of one body that meet though they share no vertex.
@@ -100,10 +104,15 @@ fn self_cuts(mesh: &Mesh, bodies: &Bodies, parts: &[Part]) -> Vec<Finding> {
     }
     let suspects: Vec<usize> =
         (0..mesh.metal_count).filter(|&t| is_suspect[bodies.index[t] as usize]).collect();
+    cuts_within(mesh, &suspects, &bodies.index)
+}
+
+/// Among some triangles, the pairs of one group that meet.
+fn cuts_within(mesh: &Mesh, suspects: &[usize], group_of: &[u32]) -> Vec<Finding> {
     let tree = BoxTree::new(suspects.iter().map(|&t| (t, triangle_bounds(mesh, t))));
     let cut = |&t: &usize| {
         tree.find_map(triangle_bounds(mesh, t), |other| {
-            let is_candidate = other > t && bodies.index[other] == bodies.index[t];
+            let is_candidate = other > t && group_of[other] == group_of[t];
             if !is_candidate || triangle::share_a_vertex(mesh.triangles[t], mesh.triangles[other]) {
                 return None;
             }

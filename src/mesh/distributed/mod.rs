@@ -9,6 +9,7 @@
 //! repaired on the root, coarsely if need be, and the ranks then take their slices from its `subdivision`.
 
 mod bodies;
+mod occupancy;
 mod sketch;
 mod slices;
 mod subdivision;
@@ -18,15 +19,16 @@ use std::borrow::Cow;
 use bytemuck::{Pod, Zeroable};
 use xxhash_rust::xxh3::xxh3_64;
 
+pub use occupancy::Occupancy;
 pub use sketch::Sketch;
-pub use slices::{expected_triangles, sample_of_file};
+pub use slices::{expected_triangles, sample_of_part};
 
 use super::checks;
 use super::geometry::{Bounds, triangle};
 use super::parts::{MediumBoxes, Report, Welded, Welder};
 use super::repair::{self, refinement};
 use super::topology::{Edges, TriangleSoup};
-use super::{Mesh, MeshContext, Origin, is_file};
+use super::{Mesh, MeshContext, Origin, TOO_COARSE, is_file};
 use crate::fmm::{Grid, KeyCuts, touching};
 use crate::numerics::Vec3;
 use crate::parallel::Communicator;
@@ -90,6 +92,10 @@ impl Mesh {
         let (problem, context) = (simulation.problem, &MeshContext::of(simulation));
         let parts = &problem.parts[..];
         let slice = slices::of_rank(comm, parts)?;
+        // One long facet would make most of the mesh a ghost.
+        let is_long =
+            |own: &Facet| TOO_COARSE * triangle::longest_side(own.corners) > context.wavelength;
+        unless(comm, !context.allows_coarse && slice.iter().any(is_long), "it has long edges")?;
         let Assembled { mut welded, ownership, bounds, hash, .. } =
             Assembled::new(comm, slice, parts, context.wavelength)?;
         let mut report = Report::default();
@@ -110,7 +116,7 @@ impl Mesh {
         let mut mesh = Self { origins, hash, ..Self::of_metal(welded.soup) };
         let local_bodies =
             bodies::orient(comm, (&mut mesh, &ownership), (parts, bounds), &mut report)?;
-        unless(comm, checks::cuts_itself(&mesh, &local_bodies, parts), "it cuts itself")?;
+        unless(comm, checks::cuts_itself(&mesh, parts), "it cuts itself")?;
         Ok((
             Self {
                 body_of: local_bodies.index,

@@ -26,24 +26,57 @@ pub fn expected_triangles(part: &Part) -> Option<f64> {
         Geometry::Shape { shape: Shape::Plate { cells: Some([x, y]), .. }, .. } => {
             Some(2.0 * *x as f64 * *y as f64)
         }
-        Geometry::Shape { shape, edge, .. } => {
-            let mesh = |edge: f64| shapes::generate(shape, edge, false, 1 << 20).ok();
-            let area =
-                mesh(triangle::edge_for(mesh(f32::MAX.into())?.area(), ROUGH_TRIANGLES))?.area();
-            Some(area / (triangle::EQUILATERAL_AREA * edge * edge))
-        }
+        Geometry::Shape { shape, .. } => Some(
+            rough_mesh(shape, ROUGH_TRIANGLES)?.area()
+                / (triangle::EQUILATERAL_AREA * edge_of(part)?.powi(2)),
+        ),
     }
 }
 
-/// So many triangles of a part that is a file, from all over it and in their places.
-pub fn sample_of_file(part: &Part, count: usize) -> Option<Vec<[Vec3; 3]>> {
-    let Geometry::File { path, edge: None, .. } = &part.geometry else { return None };
-    let file = FacetFile::open(path)?;
-    let facet = |pick: usize| {
-        let first = scattered(pick, file.count);
-        Some(file.read(first..first + 1)?[0].map(|corner| part.transform.transform_point3(corner)))
+/// Of a shape. A default edge is shorter beside a medium.
+fn edge_of(part: &Part) -> Option<f64> {
+    let Geometry::Shape { edge, edge_is_default, .. } = part.geometry else { return None };
+    Some(if edge_is_default { edge / part.index } else { edge })
+}
+
+/// With about so many triangles.
+fn rough_mesh(shape: &Shape, triangles: f64) -> Option<TriangleSoup> {
+    let shape = match *shape {
+        Shape::Plate { size, .. } => &Shape::Plate { size, cells: None },
+        _ => shape,
     };
-    (0..count).map(facet).collect()
+    let mesh = |edge: f64| shapes::generate(shape, edge, false, 1 << 20).ok();
+    mesh(triangle::edge_for(mesh(f32::MAX.into())?.area(), triangles))
+}
+
+/// So many triangles like those of a part, from all over it and in their places. `None` for a file that is remeshed.
+pub fn sample_of_part(part: &Part, count: usize) -> Option<Vec<[Vec3; 3]>> {
+    let facets: Option<Vec<[Vec3; 3]>> = match &part.geometry {
+        Geometry::File { edge: Some(_), .. } => None,
+        Geometry::File { path, .. } => {
+            let file = FacetFile::open(path)?;
+            let facet = |first: usize| Some(file.read(first..first + 1)?[0]);
+            (0..count).map(|pick| facet(scattered(pick, file.count))).collect()
+        }
+        Geometry::Shape { shape, .. } => {
+            let rough = rough_mesh(shape, ROUGH_TRIANGLES.max(count as f64))?;
+            let scale = (rough.triangles.len() as f64 / expected_triangles(part)?).sqrt();
+            let shrunk = |corners: [Vec3; 3]| {
+                corners.map(|own| triangle::centroid(corners).lerp(own, scale))
+            };
+            Some(
+                (0..count)
+                    .map(|pick| shrunk(rough.corners(scattered(pick, rough.triangles.len()))))
+                    .collect(),
+            )
+        }
+    };
+    Some(
+        facets?
+            .iter()
+            .map(|own| own.map(|corner| part.transform.transform_point3(corner)))
+            .collect(),
+    )
 }
 
 /// The ranks take the triangles of each part in their order. Collective.
@@ -72,9 +105,9 @@ fn of_part(comm: &Communicator, part: &Part) -> Option<TriangleSoup> {
             let file = FacetFile::open(path)?;
             Some(TriangleSoup::of_corners(file.read(share.of(file.count))?.into_iter()))
         }
-        Geometry::Shape { shape, edge, edge_is_default } => {
-            let edge = if *edge_is_default { edge / part.index } else { *edge };
-            shapes::generate_share(shape, (edge, *edge_is_default), usize::MAX, share).ok()
+        Geometry::Shape { shape, edge_is_default, .. } => {
+            shapes::generate_share(shape, (edge_of(part)?, *edge_is_default), usize::MAX, share)
+                .ok()
         }
     }
 }

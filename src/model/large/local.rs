@@ -2,11 +2,10 @@
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{SAMPLE, coarser};
+use super::{SAMPLE, VARIABLE, coarser};
 use crate::basis::{Basis, Function, Neighbours};
-use crate::error;
 use crate::green;
-use crate::mesh::{Mesh, Obstacle, Ownership, Sketch, Thickness};
+use crate::mesh::{Mesh, Obstacle, Occupancy, Ownership, Sketch, Thickness};
 use crate::model::sizes::parts::Sizes;
 use crate::model::{Formulation, Model, Totals, hull_junctions, wavelengths};
 use crate::parallel::Communicator;
@@ -26,28 +25,29 @@ impl LocalModel {
         Self::of_mesh(comm, simulation, Mesh::across_ranks(comm, simulation)?)
     }
 
-    /// The same from a mesh that the root makes and repairs, with edges so many `steps` long. It fails
-    /// as that mesh does. Collective.
+    /// The same from a mesh that the root makes and repairs, with edges so many `steps` long. Collective.
     pub fn refined(
         comm: &Communicator,
         simulation: Simulation,
         steps: usize,
         room: usize,
-    ) -> error::Result<Result<Self, Obstacle>> {
+    ) -> Result<Self, Obstacle> {
         let coarse = comm.on_root(|| {
-            let simulation =
-                Simulation { problem: &coarser(simulation.problem, steps as f64), ..simulation };
-            let mut mesh = Model::mesh(simulation, room)?;
-            mesh.find_thin_places(wavelengths(simulation.problem));
-            let count = mesh.triangles().len();
-            mesh.notes.push(format!(
-                "the ranks cut each of its {count} triangles into {}",
-                steps * steps
-            ));
+            let problem = simulation.problem;
+            let coarse = Simulation { problem: &coarser(problem, steps as f64), ..simulation };
+            let mut mesh = Model::mesh(coarse, room)?;
+            mesh.find_thin_places(wavelengths(coarse.problem));
+            let cause = format!(
+                "the model is meshed and repaired with edges {steps} times as long as asked, and the ranks subdivide \
+                 those {} triangles. Details below a third of such an edge may be lost, and thin curved walls keep \
+                 its facets; raise {VARIABLE} if the first rank has the memory for a finer mesh",
+                mesh.triangles().len()
+            );
+            mesh.warnings.push(problem.remark("part", cause));
             Ok(mesh)
-        })?;
-        Ok(Mesh::subdivided(comm, simulation, (coarse, steps))
-            .and_then(|own| Self::of_mesh(comm, simulation, own)))
+        });
+        let coarse = coarse.map_err(|cause| format!("a coarser mesh of it fails ({cause})"))?;
+        Self::of_mesh(comm, simulation, Mesh::subdivided(comm, simulation, (coarse, steps))?)
     }
 
     fn of_mesh(
@@ -138,8 +138,20 @@ impl LocalModel {
         let run = totals.elements[0].div_ceil(SAMPLE) as u64;
         let is_picked = |id: u64| xxh3_64(&(id / run).to_le_bytes()) % run == id % run;
         let picked = ownership.own().filter(|&own| is_picked(ownership.ids[own]));
+        let is_probed = |&own: &usize| {
+            (ownership.ids[own] / run).is_multiple_of((SAMPLE / Occupancy::POINTS) as u64)
+        };
+        let picked = Vec::from_iter(picked);
+        let probed =
+            Vec::from_iter(picked.iter().copied().filter(is_probed).map(|own| mesh.centroid(own)));
+        let occupancy = Occupancy::new(
+            comm,
+            (mesh, 1.0),
+            &probed,
+            (totals.elements[0] as f64, model.mean_edge),
+        );
         let mut sample = Mesh::of_points(
-            comm.gather_joined(picked.map(|own| mesh.centroid(own)).collect()),
+            comm.gather_joined(picked.iter().map(|&own| mesh.centroid(own)).collect()),
             mesh,
         );
         // A plan asks only whether there are any.
@@ -150,7 +162,12 @@ impl LocalModel {
         let figures = (*totals, model.support_radius);
         let whole =
             Model::of_bare_metal(simulation, (sample, creases), model.sizes.clone(), figures);
-        Model { sample: Some(whole.mesh.vertices.clone()), is_distributed: true, ..whole }
+        Model {
+            sample: Some(whole.mesh.vertices.clone()),
+            occupancy,
+            is_distributed: true,
+            ..whole
+        }
     }
 
     /// Of about so many triangles. Collective; whole on the root.

@@ -12,8 +12,8 @@ use crate::problem::{Geometry, Method, Part, Problem, Shape, Simulation};
 const SAMPLE: usize = 1 << 14;
 /// A smaller mesh is built by one rank in a few tenths of a second.
 const WHOLE_TRIANGLES: f64 = 1e5;
-/// One rank meshes and repairs so many times as much in a minute or two; and always the second figure.
-const REPAIRED_FACTOR: f64 = 10.0;
+/// One rank has the memory to mesh and repair so many times as much; and always the second figure.
+const REPAIRED_FACTOR: f64 = 100.0;
 const LEAST_REPAIRED: f64 = 5000.0;
 const VARIABLE: &str = "SKINWAVE_WHOLE_MESH";
 /// Each part takes some exchanges among all ranks.

@@ -1,11 +1,15 @@
 //! A model for a forecast, made without its mesh: from a coarser one, or from some triangles of a file.
 
 use super::{SAMPLE, can_be_coarser, coarser};
-use crate::mesh::{Mesh, expected_triangles, sample_of_file};
+use crate::mesh::{
+    COARSE, Mesh, Occupancy, SLIVER, TOO_COARSE, expected_triangles, flatness, sample_of_part,
+};
 use crate::model::sizes::parts::Sizes;
 use crate::model::{Model, Region, Totals};
 use crate::numerics::Vec3;
 use crate::numerics::points::scattered;
+use crate::parallel::Communicator;
+use crate::physics::SPEED_OF_LIGHT;
 use crate::problem::{Outputs, Simulation};
 
 /// In so many triangles, rounding to whole rows changes their number by about 2 %.
@@ -20,7 +24,7 @@ impl Model {
     pub fn estimated(simulation: Simulation, triangles: f64, room: usize) -> Option<Self> {
         match can_be_coarser(simulation.problem) {
             true => Self::from_coarser(simulation, triangles, room),
-            false => Self::from_files(simulation, triangles),
+            false => Self::from_facets(simulation, triangles),
         }
     }
 
@@ -38,6 +42,13 @@ impl Model {
             support_radius: own.support_radius / scale,
             ..*own
         };
+        let Self { mesh, totals, .. } = &model;
+        let point = |pick: usize| mesh.centroid(scattered(pick, totals.elements[0]));
+        let (points, fine) = (
+            Vec::from_iter((0..Occupancy::POINTS).map(point)),
+            (more(totals.elements[0]) as f64, model.mean_edge / scale),
+        );
+        model.occupancy = Occupancy::new(&Communicator::new(None), (mesh, ratio), &points, fine);
         // What is thin beside a coarse triangle is not beside a fine one.
         model.mesh.thicknesses.clear();
         model.mesh.warnings.clear();
@@ -56,13 +67,16 @@ impl Model {
         })
     }
 
-    /// Each is taken for a clean, closed body of metal with creases.
-    fn from_files(simulation: Simulation, triangles: f64) -> Option<Self> {
+    /// Each part is taken for a clean, closed body of metal with creases, unless its facets need remeshing.
+    fn from_facets(simulation: Simulation, triangles: f64) -> Option<Self> {
         let parts = &simulation.problem.parts;
         let (mut points, mut sizes, mut metal_area) = (Vec::new(), Vec::new(), 0.0);
         for part in parts.iter().filter(|_| !simulation.problem.has_dielectrics()) {
             let count = expected_triangles(part)?;
-            let facets = sample_of_file(part, (SAMPLE as f64 * count / triangles).ceil() as usize)?;
+            let facets = sample_of_part(part, (SAMPLE as f64 * count / triangles).ceil() as usize)?;
+            if facets.iter().any(|&own| flatness(own) < SLIVER) {
+                return None;
+            }
             let ratio = count / facets.len() as f64;
             metal_area += ratio
                 * facets.iter().map(|[a, b, c]| 0.5 * (b - a).cross(c - a).length()).sum::<f64>();
@@ -73,6 +87,13 @@ impl Model {
                 Sizes::together(&Vec::from_iter(sides.map(|ends| Sizes::of_edge(ends, 1.0))))
                     .refined(0.5 * ratio, 1.0),
             );
+        }
+        let wavelength = SPEED_OF_LIGHT / simulation.problem.highest_frequency();
+        let is_coarse = |own: &Sizes| {
+            COARSE * own.mean_edge() > wavelength || TOO_COARSE * own.longest > wavelength
+        };
+        if !simulation.settings.allow_coarse && sizes.iter().any(is_coarse) {
+            return None;
         }
         let mut mesh =
             Mesh::of_points(Some(points).filter(|points| !points.is_empty())?, &Mesh::default());
