@@ -93,7 +93,7 @@ fn a_shape_that_cuts_itself_is_warned_of_on_any_ranks() {
         "shape = 'revolved'\nprofile = [[0.2, 0], [0.4, 1], [0.4, 8], [0.2, 8], [0.2, 1], [0.4, 0]]",
     );
     let ran = together().run(6, &job, &["method=mlfma", "max_iterations=2", "--threads=1"]);
-    assert!(ran.stderr.contains("it cuts itself"), "{}", ran.stderr);
+    assert!(ran.stderr.contains("passes through or touches itself"), "{}", ran.stderr);
 }
 
 /// A sample's cubes hold several of these plates each, and a leaf holds one. Waves are shorter in a medium.
