@@ -115,6 +115,11 @@ fn forecasts_from_a_sample_are_those_from_the_mesh() {
         (unknowns / half[0] / 2.0 - 1.0).abs() < 0.07 && (bytes / half[1] / 2.0 - 1.0).abs() < 0.25,
         "{unknowns}, {bytes}, {half:?}"
     );
+    // These facets are near enough to the edge of the coarse mesh to be kept.
+    let files = Folder::new();
+    let ball = files.binary_stl(&scattering("shape = 'sphere'\nradius = 4"), |_| ());
+    let found = forecast(&format!("mesh = {ball:?}\nedge = 0.025"))[0];
+    assert!((found / (3.464 * 12.566 * 160.0 * 160.0) - 0.95).abs() < 0.05, "{found}");
     // Edges of λ/20 give 2√3 · 4π · 140² functions, with two unknowns each.
     let found = forecast(glass)[0];
     assert!((found / (2.0 * 3.464 * 12.566 * 140.0 * 140.0) - 1.0).abs() < 0.05, "{found}");

@@ -2,7 +2,8 @@
 
 use super::{SAMPLE, can_be_coarser, coarser};
 use crate::mesh::{
-    COARSE, Mesh, Occupancy, SLIVER, TOO_COARSE, expected_triangles, flatness, sample_of_part,
+    COARSE, Mesh, Occupancy, SLIVER, TOO_COARSE, Thickness, expected_triangles, flatness,
+    sample_of_part,
 };
 use crate::model::sizes::parts::Sizes;
 use crate::model::{Model, Region, Totals};
@@ -10,12 +11,14 @@ use crate::numerics::Vec3;
 use crate::numerics::points::scattered;
 use crate::parallel::Communicator;
 use crate::physics::SPEED_OF_LIGHT;
-use crate::problem::{Outputs, Simulation};
+use crate::problem::{Geometry, Outputs, Part, Problem, Simulation};
 
 /// In so many triangles, rounding to whole rows changes their number by about 2 %.
 const COARSE_TRIANGLES: f64 = 6e4;
 /// Of a mesh's triangles over equilateral ones that cover its area.
 const MOST_EXCESS: f64 = 1.25;
+/// The mean edge of a refined file, over the one that was asked for.
+const REMESHED_EDGE: f64 = 1.04;
 /// Of a function, over the longest edge: that of two equilateral triangles.
 const SUPPORT_RADIUS: f64 = 0.866;
 
@@ -34,6 +37,7 @@ impl Model {
         let problem = coarser(simulation.problem, scale);
         let coarse = Simulation { problem: &problem, outputs: &Outputs::default(), ..simulation };
         let mut model = Self::new(coarse, room).ok()?;
+        let scale = scale * model.excess_of_edges(&problem);
         // Small features add many triangles to a coarse mesh, and few to a fine one.
         let ratio = (scale * scale).min(MOST_EXCESS * triangles / model.totals.elements[0] as f64);
         let (centres, more) = (model.centres(1.0), |count: usize| (count as f64 * ratio) as usize);
@@ -49,8 +53,12 @@ impl Model {
             (more(totals.elements[0]) as f64, model.mean_edge / scale),
         );
         model.occupancy = Occupancy::new(&Communicator::new(None), (mesh, ratio), &points, fine);
-        // What is thin beside a coarse triangle is not beside a fine one.
-        model.mesh.thicknesses.clear();
+        // A sharp wedge is thin at any scale. A slab that is thin beside a coarse triangle is seldom so beside a fine one.
+        let thicknesses = &mut model.mesh.thicknesses;
+        if 2 * thicknesses.iter().filter(|&&own| own > Thickness::Thick).count() > thicknesses.len()
+        {
+            thicknesses.clear();
+        }
         model.mesh.warnings.clear();
         Some(Self {
             sample: Some((0..SAMPLE).map(|pick| centres[scattered(pick, centres.len())]).collect()),
@@ -65,6 +73,19 @@ impl Model {
             sizes: model.sizes.iter().map(|own| own.refined(ratio, scale)).collect(),
             ..model
         })
+    }
+
+    /// Remeshing leaves a file's edges longer than asked where they are nearly right already, and
+    /// does not when it refines far. This is their root mean square over what it would then give.
+    fn excess_of_edges(&self, problem: &Problem) -> f64 {
+        let excess = |(part, sizes): (&Part, &Sizes)| match part.geometry {
+            Geometry::File { edge: Some(edge), .. } => {
+                sizes.edges * (sizes.mean_edge() / (REMESHED_EDGE * edge)).max(1.0).powi(2)
+            }
+            _ => sizes.edges,
+        };
+        let sum: f64 = problem.parts.iter().zip(&self.sizes).map(excess).sum();
+        (sum / self.sizes.iter().map(|own| own.edges).sum::<f64>()).sqrt().max(1.0)
     }
 
     /// Each part is taken for a clean, closed body of metal with creases, unless its facets need remeshing.
