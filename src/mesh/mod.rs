@@ -1,6 +1,6 @@
 //! The mesh: the problem's parts as one surface of triangles, and its wires as segments.
 //!
-//! `assembly` builds it in these steps:
+//! `parts::assembly` builds it in these steps:
 //!
 //! 1. Each part's triangles come from `files` (mesh formats), `cad` (STEP and IGES, through Gmsh)
 //!    or `shapes` (built-in bodies).
@@ -17,7 +17,6 @@
 //! On the finished [`Mesh`], `gaps` finds the ports, and `corrections` improves the accuracy.
 //! `geometry` has the primitives and the searches that all steps use.
 
-mod assembly;
 mod cad;
 mod checks;
 mod corrections;
@@ -36,9 +35,9 @@ mod wires;
 
 use xxhash_rust::xxh3::Xxh3;
 
-pub use assembly::MeshBuilder;
 pub use distributed::{Obstacle, Occupancy, Ownership, Sketch, expected_triangles, sample_of_part};
 pub use gaps::{Gap, GapFinder};
+pub use parts::assembly::MeshBuilder;
 pub use topology::{DisjointSets, Edges, FanSide, Group, Side};
 
 pub use corrections::{Shifts, Thickness};

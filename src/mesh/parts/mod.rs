@@ -1,5 +1,7 @@
 //! From the problem's parts to one surface: each is read or generated, placed, and welded to the rest.
+//! `assembly` takes that surface through the further steps.
 
+pub mod assembly;
 pub mod context;
 pub mod ground;
 pub mod placing;

@@ -1,12 +1,12 @@
-//! Builds the mesh of a problem's parts and wires, by the steps that the parent module lists.
+//! Builds the mesh of a problem's parts and wires, by the steps that `mesh` lists.
 
-use super::checks::{self, Crossings};
-use super::parts::{MediumBoxes, Welded, Welder, ground, in_part, placing};
-use super::repair::{self, Outcome, refinement};
-use super::topology::{Bodies, Edges, Shells, TriangleSoup, quadrilaterals};
-use super::wires::WireBuilder;
-use super::{FEWEST_TRIANGLES, Mesh, MeshContext, Origin, regions};
+use super::{MediumBoxes, Welded, Welder, ground, in_part, placing};
 use crate::error::{Error, Result};
+use crate::mesh::checks::{self, Crossings};
+use crate::mesh::repair::{self, Outcome, refinement};
+use crate::mesh::topology::{Bodies, Edges, Shells, TriangleSoup, quadrilaterals};
+use crate::mesh::wires::WireBuilder;
+use crate::mesh::{FEWEST_TRIANGLES, Mesh, MeshContext, Origin, regions};
 use crate::problem::{Geometry, Part, Simulation};
 
 /// Every corner of every triangle must have a 32-bit index.
@@ -75,7 +75,7 @@ impl<'a> MeshBuilder<'a> {
         Self::of_welded(welded, parts, (origins, medium_boxes), context, max_triangles)
     }
 
-    pub(super) fn of_welded(
+    pub(in crate::mesh) fn of_welded(
         mut welded: Welded,
         parts: &'a [Part],
         (origins, medium_boxes): (Vec<Option<Origin>>, MediumBoxes),
