@@ -107,6 +107,8 @@ impl Machine {
             let larger = Self::of_nodes(nodes, ranks_per_node, self.threads, self.node_memory[0]);
             let before = need;
             (need, free) = larger.fullest(&bytes_on(&larger)?);
+            // Forecasts from a sample and from the whole mesh differ by about this much.
+            need *= 1.03;
             if need <= free {
                 return Some(format!("{nodes} such nodes would do, with {} ranks", larger.ranks()));
             } else if need > 0.98 * before {
