@@ -89,7 +89,7 @@ impl Planner<'_> {
     }
 
     /// How the ranks would share the factors, if they can. The library is loaded only if it may be used.
-    pub fn block_cyclic(&self, choices: &Choices) -> Option<BlockCyclic> {
+    fn block_cyclic(&self, choices: &Choices) -> Option<BlockCyclic> {
         let is_hopeless = 16.0 * (choices.unknowns as f64).powi(2) > self.machine.total_memory()
             || !matches!(self.settings.method, Method::Auto | Method::Dense);
         let layout = BlockCyclic::new(choices.unknowns, self.machine.ranks());

@@ -113,7 +113,7 @@ impl Mesh {
         let added =
             refinement::refine_gaps(&mut welded.soup, (problem, context, medium_boxes), usize::MAX);
         unless(comm, added != Ok(0), "it has narrow gaps")?;
-        let mut mesh = Self { origins, hash, ..Self::of_metal(welded.soup) };
+        let mut mesh = Self::of_metal(welded.soup, Self { origins, hash, ..Self::default() });
         let local_bodies =
             bodies::orient(comm, (&mut mesh, &ownership), (parts, bounds), &mut report)?;
         unless(comm, checks::cuts_itself(&mesh, parts), "it cuts itself")?;
@@ -141,38 +141,14 @@ impl Mesh {
             comm.broadcast_value(Some((like.closed_bodies, like.open_bodies)));
         let Assembled { welded, ownership, closed, hash, .. } =
             Assembled::new(comm, slice, &problem.parts, wavelength)?;
-        let Self {
-            closed_bodies,
-            open_bodies,
-            origins,
-            warnings,
-            notes,
-            faults,
-            has_refined_gaps,
-            ..
-        } = like;
-        let fine = Self::of_metal(welded.soup);
-        Ok((
-            Self {
-                closed,
-                hash,
-                closed_bodies,
-                open_bodies,
-                origins,
-                warnings,
-                notes,
-                faults,
-                has_refined_gaps,
-                ..fine
-            },
-            ownership,
-        ))
+        Ok((Self::of_metal(welded.soup, Self { closed, hash, ..like }), ownership))
     }
 
-    fn of_metal(soup: TriangleSoup) -> Self {
+    /// The triangles of `soup`, with all else from `rest`.
+    fn of_metal(soup: TriangleSoup, rest: Self) -> Self {
         let (mate, edges, metal_count) = (soup.mates(), soup.edges(), soup.triangles.len());
         let TriangleSoup { vertices, triangles, part_of, .. } = soup;
-        Self { vertices, triangles, metal_count, part_of, edges, mate, ..Self::default() }
+        Self { vertices, triangles, metal_count, part_of, edges, mate, ..rest }
     }
 
     /// One with no triangles, for a forecast. It has some `points` of the surface as its vertices.
