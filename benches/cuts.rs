@@ -3,11 +3,11 @@
 //! `cargo bench --bench cuts -- [aircraft] [large] [fan] [cavity] [strips] [band] [FOLDER] [YARDSTICK.py]`, where the
 //! folder has the meshes of the Austin RCS Benchmark Suite. `large` needs 12 GB.
 
-#[allow(dead_code, reason = "the other benchmarks read the suite's own values")]
-mod austin;
 #[path = "../tests/program/harness.rs"]
 #[allow(dead_code, reason = "the tests use the rest")]
 mod harness;
+#[allow(dead_code, reason = "the other benchmarks read the suite's own values")]
+mod suite;
 mod words;
 mod yardstick;
 
@@ -60,7 +60,7 @@ fn of_suite(hertz: f64, file: &str) -> Option<String> {
 
 /// In dB, for VV and HH: the mean as the suite takes it, and the largest within 40 dB of the peak.
 fn compare(what: &str, found: &[f64], reference: &[f64]) {
-    let (found, reference) = (austin::cut(found), austin::cut(reference));
+    let (found, reference) = (suite::cut(found), suite::cut(reference));
     let largest = [0, 1].map(|kind| {
         let floor = reference[kind].iter().copied().fold(f64::MIN, f64::max) - 40.0;
         let seen = found[kind].iter().zip(&reference[kind]).filter(|pair| *pair.1 > floor);
@@ -68,7 +68,7 @@ fn compare(what: &str, found: &[f64], reference: &[f64]) {
     });
     println!(
         "  from {what}: mean {:.3?} dB, at most {largest:.3?}",
-        austin::errors(&found, &reference)
+        suite::errors(&found, &reference)
     );
 }
 

@@ -3,10 +3,10 @@
 //! `cargo bench --bench targets -- [repair] [ducts FOLDER] [kit FOLDER] [models FOLDER]`, with one
 //! folder at a time: the Austin suite's files, the kit aircraft's, or any mesh and CAD files.
 
-mod austin;
 #[path = "../tests/program/harness.rs"]
 #[allow(dead_code, reason = "the tests use the rest")]
 mod harness;
+mod suite;
 mod words;
 
 use std::f64::consts::{PI, TAU};
@@ -16,8 +16,8 @@ use std::time::Instant;
 use glam::DVec3;
 use serde_json::Value;
 
-use austin::Cut;
 use harness::{Folder, ONE_METRE};
+use suite::Cut;
 
 /// In wavelengths: how long a model is made.
 const LENGTH: f64 = 5.05;
@@ -55,25 +55,21 @@ fn monostatic(
         ["solver/unknowns", "solver/iterations"].map(|name| folder.number(name));
     let cost =
         format!("{unknowns}\t{products}\t{:.0}\t{}", start.elapsed().as_secs_f64(), ran.status);
-    Ok((austin::cut(&folder.read("monostatic/rcs")), cost))
+    Ok((suite::cut(&folder.read("monostatic/rcs")), cost))
 }
 
 const COST: &str = "unknowns\tproducts\tseconds\tstatus";
 
+/// The box with a cobra duct, from a file that is not watertight. The `austin` benchmark has its CAD model.
 fn ducts() {
-    let Some(folder) = folder_with("cobra.igs") else { return };
-    println!("\nMean error in dB\nfile\tcase\t{COST}\tV, H");
-    for (file, name, frequency) in [
-        ("cobra.igs", "cobra-2.56GHz", 2.56e9),
-        ("cobra.stl.gz", "cobra-2.56GHz", 2.56e9),
-        ("cobra.igs", "cobra-7GHz", 7e9),
-        ("cobra.stl.gz", "cobra-7GHz", 7e9),
-        ("fan-ZZ.inp.gz", "fan-2.56GHz", 2.56e9),
-    ] {
-        let part = format!("mesh = {:?}\nscale = 0.03125\nrotate = [0, 0, 180]", folder.join(file));
-        let (angles, reference) = austin::reference(&folder, name);
+    let Some(folder) = folder_with("cobra.stl.gz") else { return };
+    println!("\nMean error in dB\ncase\t{COST}\tV, H");
+    let part =
+        format!("mesh = {:?}\nscale = 0.03125\nrotate = [0, 0, 180]", folder.join("cobra.stl.gz"));
+    for (name, frequency) in [("cobra-2.56GHz", 2.56e9), ("cobra-7GHz", 7e9)] {
+        let (angles, reference) = suite::reference(&folder, name);
         let (cut, cost) = monostatic(frequency, &part, 90.0, &angles).unwrap();
-        println!("{file}\t{name}\t{cost}\t{:.3?}", austin::errors(&cut, &reference));
+        println!("{name}\t{cost}\t{:.3?}", suite::errors(&cut, &reference));
     }
 }
 
@@ -88,7 +84,7 @@ fn kit() {
     for file in ["kit-aircraft.stl", "kit-aircraft.step"] {
         let part = format!("mesh = {:?}\nunit = 'mm'", folder.join(file));
         let (cut, cost) = monostatic(500e6, &part, 80.0, &angles).unwrap();
-        println!("{file}\t{cost}\t{:.3?}", austin::errors(&cut, &reference));
+        println!("{file}\t{cost}\t{:.3?}", suite::errors(&cut, &reference));
     }
 }
 
@@ -124,7 +120,7 @@ fn models() {
                 "{name}\t{}\t{}\t{:.2?}",
                 coarse.1,
                 fine.1,
-                austin::errors(&coarse.0, &fine.0)
+                suite::errors(&coarse.0, &fine.0)
             ),
             Err(refusal) => println!("{name}\t{refusal}"),
         }

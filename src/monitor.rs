@@ -1,6 +1,6 @@
 //! Tells the user which stage a run is in, and times the stages.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::time::Instant;
 
@@ -32,19 +32,30 @@ pub struct Monitor<'a> {
     /// For each stage: the most bytes seen resident, and its [`effort`].
     usage: RefCell<HashMap<&'static str, (u64, [f64; 3])>>,
     warnings: RefCell<Vec<String>>,
+    is_holding: Cell<bool>,
 }
 
 impl<'a> Monitor<'a> {
     pub fn new(reporter: &'a dyn Reporter) -> Self {
         let started = RefCell::new(Instant::now());
-        let (seconds, usage, warnings) = Default::default();
-        Self { reporter, started, seconds, usage, warnings }
+        let (seconds, usage, warnings, is_holding) = Default::default();
+        Self { reporter, started, seconds, usage, warnings, is_holding }
     }
 
     /// Gives a warning that is about the answer, and keeps it to be saved with that.
     pub fn warn(&self, text: &str) {
-        self.reporter.warn(text);
+        if !self.is_holding.get() {
+            self.reporter.warn(text);
+        }
         self.warnings.borrow_mut().push(text.into());
+    }
+
+    /// Returns the warnings of some work whose answer may be discarded, and does not give them.
+    pub fn holding_warnings<T>(&self, work: impl FnOnce() -> T) -> (T, Vec<String>) {
+        let (earlier, was_holding) = (self.warnings.take(), self.is_holding.replace(true));
+        let outcome = work();
+        self.is_holding.set(was_holding);
+        (outcome, self.warnings.replace(earlier))
     }
 
     pub fn take_warnings(&self) -> Vec<String> {

@@ -7,7 +7,7 @@ use crate::physics::layered_sphere::Layer;
 use crate::physics::material::Material;
 use crate::physics::mie::Mie;
 use crate::physics::wavenumber;
-use crate::problem::{Geometry, Part, Problem, Shape};
+use crate::problem::{Face, Geometry, Problem, Shape};
 
 /// An error is taken over at most this many directions or points.
 const MOST_SAMPLES: usize = 20_000;
@@ -28,17 +28,23 @@ impl ExactSphere {
             return None;
         }
         let centre = problem.parts.first()?.transform.translation;
-        let layer = |part: &Part| {
+        let mut layers = Vec::new();
+        for part in &problem.parts {
             let Geometry::Shape { shape: Shape::Sphere { radius }, .. } = part.geometry else {
                 return None;
             };
-            let size = wavenumber * radius * part.transform.matrix3.x_axis.length();
-            let material = part.fill.as_ref().map(|fill| problem.material(fill.region, frequency));
-            let largest = size * material.map_or(1.0, |material| material.scale().max(1.0));
-            (part.transform.translation == centre && largest < LARGEST_RADIUS)
-                .then_some(Layer { size, material })
-        };
-        let mut layers = problem.parts.iter().map(layer).collect::<Option<Vec<Layer>>>()?;
+            let radius = radius * part.transform.matrix3.x_axis.length();
+            let own = [Face { depth: 0.0, region: part.fill.as_ref().map(|fill| fill.region) }];
+            for face in if part.faces.is_empty() { &own } else { &part.faces[..] } {
+                let size = wavenumber * (radius - face.depth);
+                let material = face.region.map(|region| problem.material(region, frequency));
+                let largest = size * material.map_or(1.0, |material| material.scale().max(1.0));
+                layers.push(
+                    (part.transform.translation == centre && largest < LARGEST_RADIUS)
+                        .then_some(Layer { size, material })?,
+                );
+            }
+        }
         layers.sort_by(|a, b| a.size.total_cmp(&b.size));
         let is_layered =
             layers.windows(2).all(|pair| pair[0].size < pair[1].size && pair[1].material.is_some());

@@ -3,7 +3,7 @@
 //! The ranks build a model ([`SetUp`]), and then all call [`solve`] for each frequency. That
 //! solves for each `excitation` (in `solve_loop`) and shows their currents to the `outputs`; or it runs a study of
 //! `conditioning`, or fits currents to a scan (`reconstruct`). `interpolation` answers a band of
-//! frequencies from a few that are solved.
+//! frequencies from a few that are solved, and `refinement` repeats it all on finer meshes to a stated accuracy.
 
 mod aliasing;
 mod conditioning;
@@ -14,6 +14,7 @@ mod outline;
 pub mod outputs;
 mod prepared;
 pub mod reconstruct;
+mod refinement;
 mod set_up;
 mod solve;
 mod solve_loop;
@@ -22,6 +23,7 @@ mod tests;
 
 pub use outline::outline;
 pub use prepared::{Prepared, most_triangles, spread};
+pub use refinement::Refinement;
 pub use set_up::{Build, SetUp};
 pub use solve::{local_problem, solve};
 pub use solve_loop::{CheckpointStore, Checkpoints, Progress, Vectors};

@@ -9,7 +9,7 @@ use crate::plan::costs::SOLVING_TRIANGLE;
 use crate::problem::Simulation;
 use crate::solution::Outline;
 
-/// [`SetUp::new`] or [`SetUp::on_root`].
+/// [`SetUp::new`] or one of its like.
 pub type Build = fn(&Communicator, Simulation, &[String], &Machine) -> Result<SetUp>;
 
 /// What one rank holds of a model.
@@ -88,6 +88,17 @@ impl SetUp {
             prepared: comm.on_root(|| Prepared::new(simulation, warnings, machine))?,
             local: None,
         })
+    }
+
+    /// The same, with every body meshed for the wavelength inside it. Collective.
+    pub fn with_inner_wavelengths(
+        comm: &Communicator,
+        simulation: Simulation,
+        warnings: &[String],
+        machine: &Machine,
+    ) -> Result<Self> {
+        let problem = &simulation.problem.with_inner_wavelengths();
+        Self::on_root(comm, Simulation { problem, ..simulation }, warnings, machine)
     }
 
     /// Whether these ranks can solve with what they hold. Only the root keeps its plans. Collective.

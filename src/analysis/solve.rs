@@ -3,7 +3,7 @@
 use super::prepared::{Plans, Prepared, with_pattern};
 use super::set_up::SetUp;
 use super::solve_loop::{self, Checkpoints};
-use super::{conditioning, outputs, reconstruct, worst};
+use super::{Refinement, conditioning, outputs, reconstruct, worst};
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::numerics::Vec3;
@@ -18,6 +18,24 @@ use crate::solution::Solution;
 /// Solves the frequency of that index. Collective; the root alone gets a whole
 /// solution. The model is taken away only at its [`Prepared::last_frequency`].
 pub fn solve(
+    comm: &Communicator,
+    machine: &Machine,
+    simulation: Simulation,
+    index: usize,
+    set_up: &mut SetUp,
+    checkpoints: Option<Checkpoints>,
+    monitor: &Monitor,
+) -> Result<Solution> {
+    let Some(accuracy) = simulation.settings.accuracy else {
+        return on_mesh(comm, machine, simulation, index, set_up, checkpoints, monitor);
+    };
+    let (given, frequency) = (set_up.prepared.as_ref(), Some(index));
+    let refinement = Refinement { comm, machine, simulation, accuracy, given, frequency, monitor };
+    Ok(refinement.answer()?.pop().unwrap_or_default())
+}
+
+/// The same on the mesh as it is.
+pub(super) fn on_mesh(
     comm: &Communicator,
     machine: &Machine,
     simulation: Simulation,

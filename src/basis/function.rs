@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use super::junction::{Junction, interface_edges};
-use super::rwg::{Rwg, on_hull};
-use super::{Basis, Neighbours, Numbering, Segment, SegmentHalf, Triangle, TriangleHalf};
+use super::rwg::{Rwg, between};
+use super::{Basis, Loop, Neighbours, Numbering, Segment, SegmentHalf, Triangle, TriangleHalf};
 use crate::mesh::{Connection, End, Mesh, Upstream};
 use crate::numerics::{C64, Vec3};
 
@@ -16,8 +16,9 @@ pub enum Function {
     /// radians, as an RWG function's is its edge.
     Wire(u32),
     Interface(Junction),
-    /// A magnetic current across this edge of a hull with a surface impedance.
-    Magnetic(u32),
+    /// A magnetic current across this edge, between these two of its sides. They have a transition condition.
+    Magnetic(u32, [u8; 2]),
+    Loop(Loop),
 }
 
 /// Which currents of some functions a basis holds.
@@ -48,7 +49,12 @@ impl Function {
     }
 
     pub fn is_magnetic(self) -> bool {
-        matches!(self, Self::Magnetic(_) | Self::Interface(Junction { is_magnetic: true, .. }))
+        matches!(
+            self,
+            Self::Magnetic(..)
+                | Self::Interface(Junction { is_magnetic: true, .. })
+                | Self::Loop(Loop { is_magnetic: true, .. })
+        )
     }
 
     fn flow(self, mesh: &Mesh) -> Option<Connection> {
@@ -59,7 +65,8 @@ impl Function {
     pub fn midpoint(self, mesh: &Mesh) -> Vec3 {
         let [start, end] = match self {
             Self::Edge(rwg) => mesh.ends(rwg.edge as usize),
-            Self::Magnetic(edge) => mesh.ends(edge as usize),
+            Self::Magnetic(edge, _) => mesh.ends(edge as usize),
+            Self::Loop(own) => return mesh.vertices[own.vertex(mesh) as usize],
             Self::Wire(index) => {
                 return mesh.wires.centre(mesh.wires.connections[index as usize].into);
             }
@@ -84,8 +91,12 @@ impl Function {
         let (rwg, others) = match (self, self.flow(mesh)) {
             (Self::Edge(rwg), _) => (Some(rwg.halves(mesh, wavenumber)), Vec::new()),
             (Self::Interface(junction), _) => (None, junction.faces(mesh, wavenumber)),
-            (Self::Magnetic(edge), _) => {
-                (None, on_hull(mesh, edge as usize, wavenumber).map(|half| (half, 0)).collect())
+            (Self::Magnetic(edge, places), _) => (
+                None,
+                between(mesh, edge as usize, places, wavenumber).map(|half| (half, 0)).into(),
+            ),
+            (Self::Loop(own), _) => {
+                (None, own.halves(mesh, wavenumber).into_iter().map(|half| (half, 0)).collect())
             }
             (_, Some(Connection { from: Upstream::Surface(foot), into })) => {
                 (None, on_foot(foot, into, 1.0).collect())

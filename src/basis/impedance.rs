@@ -1,7 +1,6 @@
 //! Surface impedance, E = Z_s·J: the local term of each triangle, and M = Z_s·J × n on closed surfaces.
 //!
-//! M is interpolated from J, or has unknowns of its own. Those test the dual equation, with 1/Z_s for
-//! Z_s: the self-dual integral equations (Yan and Jin, 2013).
+//! M is interpolated from J. Where that fails, the surface has a transition condition instead.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -10,6 +9,7 @@ use bytemuck::{Pod, Zeroable};
 use super::{Basis, Numbering, Triangle, TriangleHalf};
 use crate::mesh::{Mesh, Side};
 use crate::numerics::C64;
+use crate::physics::transition::Transition;
 
 /// What a triangle adds to its own entries beside the integrals of G.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
@@ -22,18 +22,8 @@ pub struct SurfaceTerms {
     /// Between two media, E is tested behind the face (½) or on metal before it (−½), and H always
     /// behind. This times n × M is what that adds to −E.
     pub jump: f64,
-}
-
-impl SurfaceTerms {
-    /// Whether it lies on a hull with a magnetic current.
-    pub fn is_opaque(&self) -> bool {
-        self.share == 0.5
-    }
-
-    /// The local term of a magnetic unknown.
-    pub fn admittance(&self) -> C64 {
-        if self.is_opaque() { self.share / self.impedance } else { C64::ZERO }
-    }
+    /// 1 + an index into the basis's `transitions`, in place of the impedance; or 0.
+    pub transition: usize,
 }
 
 /// Z_s·J × n of an electric function, or a magnetic function itself: `factors` times the function of the same number in `basis`.
@@ -48,15 +38,14 @@ pub struct MagneticCurrents {
 pub type Neighbours = [Option<[Option<Side>; 3]>];
 
 impl Basis {
-    /// `impedance` gives that of a mesh triangle, over η. Without `neighbours` all metal is a sheet.
-    pub fn add_metal(&mut self, impedance: impl Fn(usize) -> C64, neighbours: &Neighbours) {
-        let around = |triangle: &Triangle| neighbours.get(triangle.id as usize).copied().flatten();
-        let surface = |triangle: &Triangle| SurfaceTerms {
-            impedance: impedance(triangle.id as usize),
-            share: if around(triangle).is_some() { 0.5 } else { 1.0 },
-            jump: 0.0,
-        };
-        self.surfaces = self.triangles.iter().map(surface).collect();
+    /// `terms` gives those of a mesh triangle.
+    pub fn add_metal(&mut self, terms: impl Fn(usize) -> SurfaceTerms) {
+        self.surfaces = self.triangles.iter().map(|triangle| terms(triangle.id as usize)).collect();
+    }
+
+    /// That of the triangle on which a half-function lies.
+    pub fn transition(&self, half: &TriangleHalf) -> Option<&Transition> {
+        self.transitions.get(self.surfaces.get(half.triangle as usize)?.transition.checked_sub(1)?)
     }
 
     /// Gives each function its M, once it has its metal.

@@ -4,6 +4,7 @@
 mod function;
 mod impedance;
 mod junction;
+mod loops;
 mod region;
 mod rwg;
 mod segment;
@@ -21,6 +22,7 @@ use serde::{Deserialize, Serialize};
 pub use function::{CurrentSelection, Function};
 pub use impedance::{MagneticCurrents, Neighbours, SurfaceTerms};
 pub use junction::interface_edges;
+pub use loops::Loop;
 pub use region::{RegionMedium, Unknown};
 pub use segment::{Segment, WireNode};
 pub use triangle::Triangle;
@@ -28,6 +30,7 @@ pub use wire::SegmentHalf;
 
 use crate::numerics::quadrature::Node;
 use crate::numerics::{Vec3, packed};
+use crate::physics::transition::Transition;
 
 /// The part of a function that lies on one triangle: (scale/area)·(r − corner).
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -62,6 +65,9 @@ pub struct Basis {
     /// Of each triangle; empty if all metal is perfect.
     #[serde(with = "packed")]
     pub surfaces: Vec<SurfaceTerms>,
+    /// Those that `surfaces` refer to.
+    #[serde(with = "packed")]
+    pub transitions: Vec<Transition>,
     pub magnetic: Option<Box<MagneticCurrents>>,
     #[serde(with = "packed::one")]
     pub medium: RegionMedium,

@@ -27,7 +27,9 @@ pub struct Unknown {
     /// Of this region's equation in its row of the matrix.
     pub weight: C64,
     /// 1 if it is a magnetic current, which tests H as an electric one tests E; else 0.
-    pub is_magnetic: usize,
+    pub is_magnetic: u32,
+    /// 1 if it is a loop function.
+    pub is_loop: u32,
 }
 
 impl Basis {
@@ -42,6 +44,10 @@ impl Basis {
 
     pub fn is_magnetic(&self, function: usize) -> bool {
         self.unknowns.get(function).is_some_and(|unknown| unknown.is_magnetic != 0)
+    }
+
+    pub fn is_loop(&self, function: usize) -> bool {
+        self.unknowns.get(function).is_some_and(|unknown| unknown.is_loop != 0)
     }
 
     /// The half-functions with which a function tests.

@@ -36,16 +36,13 @@ impl Rwg {
     }
 }
 
-/// The RWG function between the two closed triangles of an edge.
-pub fn on_hull(mesh: &Mesh, edge: usize, wavenumber: f64) -> impl Iterator<Item = TriangleHalf> {
+/// The RWG function between two of the triangles on an edge, by their places among its sides.
+pub fn between(mesh: &Mesh, edge: usize, places: [u8; 2], wavenumber: f64) -> [TriangleHalf; 2] {
     let [start, end] = mesh.ends(edge);
     let half_length = 0.5 * wavenumber * start.distance(end);
-    let sides = mesh.metal_edges().sides(edge).iter();
-    let closed = sides.filter(|side| mesh.closed[side.triangle as usize]);
-    closed.zip([half_length, -half_length]).map(|(side, scale)| TriangleHalf {
-        triangle: side.triangle,
-        corner: side.corner.into(),
-        scale,
+    [(places[0], half_length), (places[1], -half_length)].map(|(place, scale)| {
+        let side = mesh.metal_edges().sides(edge)[usize::from(place)];
+        TriangleHalf { triangle: side.triangle, corner: side.corner.into(), scale }
     })
 }
 

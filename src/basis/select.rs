@@ -44,7 +44,8 @@ impl Basis {
     }
 
     pub fn select(&self, functions: &[u32]) -> Self {
-        let mut chosen = Self { medium: self.medium, ..Self::default() };
+        let mut chosen =
+            Self { medium: self.medium, transitions: self.transitions.clone(), ..Self::default() };
         let (mut places, mut segment_places) = (FxHashMap::default(), FxHashMap::default());
         for &function in functions {
             for half in self.halves(function as usize) {

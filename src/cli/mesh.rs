@@ -16,6 +16,7 @@ use crate::error::{Error, Result};
 use crate::job::{self, Job};
 use crate::mesh::{self, Export, Mesh, MeshBuilder, MeshContext};
 use crate::model::Model;
+use crate::model::approximations::thick_layers;
 use crate::numerics::Vec3;
 use crate::parallel::Machine;
 use crate::physics::SPEED_OF_LIGHT;
@@ -93,6 +94,7 @@ pub fn text(arguments: &MeshArguments) -> Result<String> {
     let output = arguments.output.as_deref();
     let export = output.map(|path| Ok((path, prepare_export(path, &job)?))).transpose()?;
     let room = most_triangles(&Machine::imagine(1));
+    job.problem.build_layers(&thick_layers(job.simulation(), room));
     let mut mesh = MeshBuilder::new(&job.problem.parts, &MeshContext::of(job.simulation()), room)?
         .build(job.simulation())?;
     if export.is_some() && !job.problem.wires.is_empty() {

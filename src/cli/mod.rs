@@ -88,9 +88,10 @@ fn completions(shell: clap_complete::Shell) -> String {
 }
 
 fn check(arguments: &JobArguments, ranks: usize, json: bool) -> Result<String> {
-    let cases =
+    let mut cases =
         job::parse_cases(&job::read_text(&arguments.job)?, &arguments.job, &arguments.overrides)?;
     let machine = Machine::imagine(ranks);
+    run::build_thick_layers(&mut cases, &machine, |find| find());
     let mut forecast = Forecast::new(&cases, &machine)?;
     if forecast.memory_bytes as f64 > machine.root_memory() {
         let [need, free] =
@@ -129,6 +130,9 @@ fn solve(world: Communicator, run: &Run) -> Result<u8> {
     let failure = |cause| Error::Failure(format!("cannot start {threads} threads: {cause}"));
     world.agree(pool.build_global().map_err(failure))?;
     idle_cores.iter().filter(|_| run.threads.is_none()).for_each(|warning| progress.warn(warning));
+    run::build_thick_layers(&mut cases, machine, |find| {
+        world.broadcast_value(world.is_root().then(find))
+    });
     let output = run.output.clone().unwrap_or_else(|| job::default_result_name(path, overrides));
     let options = RunOptions {
         output: &output,

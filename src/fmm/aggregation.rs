@@ -164,7 +164,7 @@ impl Aggregation {
                 }
             },
         );
-        self.plan.deliver(comm, (halo, work), lower, add);
+        self.plan.deliver(comm, 1, (halo, work), lower, add);
     }
 }
 

@@ -1,8 +1,9 @@
 //! One region's term of a tile of the matrix, over all pairs of triangles and segments.
 
 use super::triangle::filler::TriangleFiller;
+use super::triangle::transition::transition_terms;
 use super::wire::{FieldTerm, WireFiller};
-use super::{Rules, Tile};
+use super::{Rules, Tile, add_to};
 use crate::basis::Basis;
 use crate::numerics::lanes::Real;
 use crate::physics::mirror::Mirror;
@@ -32,6 +33,11 @@ impl<'a, R: Real> RegionFiller<'a, R> {
         let (tests, sources, is_electric) = (self.tests, self.sources, self.is_electric);
         let alpha = |row: usize| if is_electric { 1.0 } else { tests.alpha[row] };
         self.triangles.add(mirror, alpha, Tile { entries, width, rows, columns });
+        if mirror.is_none() {
+            transition_terms((tests, rows), (sources, columns), |row, column, term| {
+                add_to(&mut entries[row.0 * width + column.0], term)
+            });
+        }
         let Some(wires) = &mut self.wires else { return };
         let (magnetic, electric): (Vec<_>, Vec<_>) =
             rows.iter().partition(|row| tests.is_magnetic(row.1));

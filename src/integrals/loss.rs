@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::triangle::transition::transition_terms;
 use crate::basis::{Basis, SegmentHalf, TriangleHalf};
 use crate::numerics::C64;
 use crate::numerics::phasors::{add, times};
@@ -12,6 +13,20 @@ use crate::numerics::sphere::along;
 pub fn metal_loss(basis: &Basis, own: Range<usize>, coefficients: &[C64]) -> f64 {
     let in_wires = in_wires(basis, own.clone(), coefficients);
     in_wires + if basis.surfaces.is_empty() { 0.0 } else { in_triangles(basis, own, coefficients) }
+}
+
+/// The same in one region's transition conditions, with the weights of its rows.
+pub fn transition_loss(basis: &Basis, own: Range<usize>, coefficients: &[C64]) -> f64 {
+    let lines = |functions: Range<usize>| Vec::from_iter(functions.enumerate());
+    let mut sum = 0.0;
+    transition_terms(
+        (basis, &lines(own)),
+        (basis, &lines(0..basis.len())),
+        |(_, row), (_, column), term| {
+            sum += (coefficients[row].conj() * basis.weight(row) * term * coefficients[column]).re;
+        },
+    );
+    sum
 }
 
 fn in_wires(basis: &Basis, own: Range<usize>, coefficients: &[C64]) -> f64 {

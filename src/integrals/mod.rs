@@ -13,7 +13,7 @@ mod triangle;
 mod wire;
 
 pub use filler::RegionFiller;
-pub use loss::metal_loss;
+pub use loss::{metal_loss, transition_loss};
 pub use radiator::{Densities, RegionCurrents, RegionRadiator};
 pub use sources::dipoles::Dipoles;
 pub use sources::elements::{DipoleArray, Element, ElementGroups};
@@ -70,7 +70,7 @@ impl Rules {
 
     /// For a preconditioner, which is no worse for entries that are a few per cent off.
     pub fn coarse(&self) -> Self {
-        let [far, near, singular] = [1, 3, 7].map(triangle_rule);
-        Self { far, near, singular, awkward: self.awkward.clone() }
+        let [far, near, singular, awkward] = [1, 3, 7, 27].map(triangle_rule);
+        Self { far, near, singular, awkward }
     }
 }

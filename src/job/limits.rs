@@ -19,6 +19,9 @@ pub const LOADS: usize = 4096;
 pub const DIPOLES: usize = 100_000;
 pub const LINKS: usize = 512;
 pub const MEDIA: usize = 255;
+/// Of one coating, and of one kind in a medium.
+pub const LAYERS: usize = 100;
+pub const DISPERSION_TERMS: usize = 100;
 /// Given, or made along curves; over all wires and their copies.
 pub const WIRE_POINTS: usize = 2_000_000;
 pub const CELLS_PER_SIDE: usize = 100_000;
@@ -46,6 +49,8 @@ pub const SWEEP_TEXT: usize = 32 << 20;
 pub const SWEEP_MEMORY: usize = 256 << 20;
 
 pub const HERTZ: RangeInclusive<f64> = 1.0..=1e16;
+/// Of a term of a medium.
+pub const POLE_HERTZ: RangeInclusive<f64> = 1e-4..=1e19;
 /// Of a size, a coordinate, a source's strength or a material's loss, in SI units.
 pub const LARGEST: f64 = 1e12;
 /// Sizes in metres, and `scale`.

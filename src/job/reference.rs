@@ -177,6 +177,8 @@ fn limits_section() -> String {
         ("ohms of a `source_impedance` or `surface_impedance`", limits::SOURCE_OHMS as usize),
         ("links, counting copies", limits::LINKS),
         ("media", limits::MEDIA),
+        ("layers of a coating", limits::LAYERS),
+        ("terms of one kind in a medium", limits::DISPERSION_TERMS),
         ("points of all wires, counting copies and the chords of curves", limits::WIRE_POINTS),
         ("`cells` along one side", limits::CELLS_PER_SIDE),
         ("corners on one face of a board, four for a disc", limits::BOARD_CORNERS),

@@ -94,6 +94,8 @@ pub struct Mesh {
     /// For each triangle: it has the outside of its body on one face and a sealed inside on the
     /// other, and its normal (right-hand rule) points out of the metal.
     pub closed: Vec<bool>,
+    /// For each of those triangles, whether it is a sheet of some medium and no real metal; empty if none is.
+    is_penetrable: Vec<bool>,
     /// For each triangle, a number that is the same for those that are connected.
     pub body_of: Vec<u32>,
 
@@ -109,6 +111,8 @@ pub struct Mesh {
     pub gap_walls: Vec<usize>,
     /// Whether narrow gaps have made it finer in places.
     pub has_refined_gaps: bool,
+    /// Whether it has rows of narrow triangles along singular edges.
+    pub has_rows: bool,
 
     pub wires: Wires,
     /// A ground fills z < 0. Metal that touches it is connected to it.
@@ -213,6 +217,10 @@ impl Mesh {
         triangle < self.metal_count
     }
 
+    pub fn is_penetrable(&self, triangle: usize) -> bool {
+        self.is_penetrable.get(triangle) == Some(&true)
+    }
+
     pub fn corners(&self, triangle: usize) -> [Vec3; 3] {
         triangle::corners(&self.vertices, self.triangles[triangle])
     }
@@ -293,9 +301,10 @@ impl Mesh {
     }
 }
 
-/// The facets of a thin wall may cross, where the user gave its profile.
+/// The facets of a thin wall may cross, where the user gave its profile or its layers.
 fn may_cut_itself(part: &Part) -> bool {
     match &part.geometry {
+        _ if !part.faces.is_empty() => true,
         Geometry::File { .. } => true,
         Geometry::Shape { shape, .. } => matches!(shape, Shape::Revolved { .. }),
     }

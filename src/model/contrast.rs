@@ -6,6 +6,7 @@
 use std::f64::consts::PI;
 
 use super::Model;
+use crate::basis::interface_edges;
 use crate::error::Result;
 use crate::mesh::Mesh;
 use crate::physics::ranging::three_digits;
@@ -18,6 +19,10 @@ pub const WEAK: f64 = 0.3;
 const PMCHWT_ERROR: [f64; 2] = [1.15e-3, 5e-5];
 /// The greatest expected error that is let pass.
 const LIMIT: f64 = 0.03;
+/// The cosine of 60°. A surface that turns more has an edge.
+pub const SHARP: f64 = 0.5;
+/// A body is thin below so many edges.
+const THIN: f64 = 1.0;
 
 /// The mean over the surface of |ε − 1| + |μ − 1|, each body weighted by its thickness up to a tenth
 /// of a wavelength. Metal counts as 1.
@@ -39,6 +44,27 @@ pub fn contrast(problem: &Problem, mesh: &Mesh, hertz: f64) -> f64 {
 pub fn least_contrast(problem: &Problem, mesh: &Mesh) -> f64 {
     let [low, high] = [problem.lowest_frequency(), problem.highest_frequency()];
     contrast(problem, mesh, low).min(contrast(problem, mesh, high))
+}
+
+/// Whether a face between media meets metal or another face, has a sharp edge, or bounds a thin body.
+/// The rotated tests of JMCFIE are then several times less accurate than PMCHWT.
+pub fn has_singular_interfaces(mesh: &Mesh, mean_edge: f64) -> bool {
+    let is_singular = |edge: usize| match *mesh.edges().sides(edge) {
+        [a, b] if mesh.is_metal(a.triangle as usize) == mesh.is_metal(b.triangle as usize) => {
+            a.turn_cosine(b, &mesh.vertices, mesh.triangles()) < SHARP
+        }
+        [_] => false,
+        _ => true,
+    };
+    let volumes = mesh.volumes();
+    let mut areas = vec![0.0; volumes.len()];
+    for t in 0..if mesh.has_media() { mesh.triangles().len() } else { 0 } {
+        mesh.regions(t)
+            .into_iter()
+            .for_each(|own| areas[usize::from(own)] += mesh.area([t as u32].into_iter()));
+    }
+    let is_thin = |(volume, area): (&f64, f64)| 2.0 * volume.abs() < THIN * mean_edge * area;
+    interface_edges(mesh).any(is_singular) || volumes.iter().zip(areas).skip(1).any(is_thin)
 }
 
 /// Refuses a scatterer that is too faint for its mesh. One with no contrast at all is a test of the solver.
@@ -66,8 +92,7 @@ pub fn check(model: &Model, simulation: Simulation) -> Result<Option<String>> {
     let key = format!("{}.fill", fill.key);
     let cause = format!(
         "the bodies are so thin, or so like free space, that on this mesh their echo would be about \
-         {:.0} % off. {}A thin layer can also be a sheet with the `surface_impedance` \
-         1/(jω·ε₀·(ε − 1)·thickness)",
+         {:.0} % off. {}A thin layer can also be a `sheet`",
         100.0 * (of_mesh + least),
         finer.unwrap_or_default(),
     );

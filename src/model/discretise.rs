@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Formulation, Model, ModelBasis, Region};
-use crate::basis::{Basis, CurrentSelection, Function, Unknown};
+use crate::basis::{Basis, CurrentSelection, Function, SurfaceTerms, Unknown};
 use crate::green::Green;
 use crate::numerics::C64;
 use crate::physics::{FREE_SPACE_IMPEDANCE, wavenumber};
@@ -54,17 +54,15 @@ impl Request<'_> {
         };
         let mut basis = of_kind(false);
         basis.medium = medium;
-        let add_metal = |basis: &mut Basis| {
-            let of_metal = model.metals.impedances(frequency);
-            let is_own = |t: usize| mesh.is_metal(t) && (seen.is_none() || !mesh.is_interface(t));
-            let relative = |t: usize| if is_own(t) { of_metal(t) / impedance } else { C64::ZERO };
-            basis.add_metal(relative, &model.metals.neighbours);
+        let (metals, of_metal) = (&model.metals, model.metals.surface_terms(frequency));
+        let terms = |t: usize| {
+            let is_own = mesh.is_metal(t) && (seen.is_none() || !mesh.is_interface(t));
+            let own = of_metal(t);
+            SurfaceTerms { impedance: own.impedance * f64::from(is_own) / impedance, ..own }
         };
-        if !model.metals.are_perfect() {
-            add_metal(&mut basis);
-            if !model.metals.is_self_dual {
-                basis.interpolate_magnetic(mesh, radians, &model.metals.neighbours);
-            }
+        if !metals.are_perfect() {
+            basis.add_metal(terms);
+            basis.interpolate_magnetic(mesh, radians, &metals.neighbours);
         }
         for segment in &mut basis.segments {
             let tube = &mesh.wires.segments[segment.id as usize];
@@ -73,10 +71,11 @@ impl Request<'_> {
             segment.impedance = ohms / (radians * FREE_SPACE_IMPEDANCE * impedance);
             segment.wavenumber = medium.material.wavenumber();
         }
-        if mesh.has_media() || model.metals.is_self_dual {
+        if mesh.has_media() || metals.has_transitions() {
             let mut magnetic = of_kind(true);
-            if model.metals.is_self_dual {
-                add_metal(&mut magnetic);
+            if metals.has_transitions() {
+                magnetic.add_metal(terms);
+                basis.transitions = metals.transitions(frequency, medium.material);
             }
             let unknown = |(index, &function): (usize, &Function)| {
                 let is_inside = basis.has_current(index) || magnetic.has_current(index);
@@ -85,7 +84,8 @@ impl Request<'_> {
                     formulation.of_region(model, function, medium.material) / scale.powi(2);
                 let weight = if is_inside { weight } else { C64::ZERO };
                 let centre = function.midpoint(mesh) * radians;
-                Unknown { centre, weight, is_magnetic: function.is_magnetic().into() }
+                let is_loop = matches!(function, Function::Loop(_)).into();
+                Unknown { centre, weight, is_magnetic: function.is_magnetic().into(), is_loop }
             };
             basis.unknowns = self.functions.iter().enumerate().map(unknown).collect();
             basis.add_magnetic(magnetic, mesh);

@@ -19,6 +19,8 @@ const CREASE_ALPHA: f64 = 0.7;
 /// for equal ones. A little of the MFIE fixes the former: 1 − α is this, at edges of λ/10 or more.
 /// With shorter edges it falls as the EFIE's vector potential does, or its error would outweigh that.
 const THIN_MFIE: f64 = 0.1;
+/// So many times fewer functions under PMCHWT than under JMCFIE need no preconditioner of their own.
+const FEW_PMCHWT: usize = 8;
 const TENTH_WAVELENGTH: f64 = 0.1 * std::f64::consts::TAU;
 
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
@@ -41,7 +43,13 @@ pub struct Formulation {
 }
 
 impl Formulation {
-    pub fn of_settings(model: &Model, simulation: Simulation, wavenumber: f64) -> Self {
+    /// Unless it `is_exacting`, edges and thin slabs do not take PMCHWT for the whole model.
+    pub fn of_settings(
+        model: &Model,
+        simulation: Simulation,
+        wavenumber: f64,
+        is_exacting: bool,
+    ) -> Self {
         let Simulation { problem, settings, .. } = simulation;
         let hull_alpha = match settings.equation {
             Equation::Efie => 1.0,
@@ -57,7 +65,7 @@ impl Formulation {
         let is_delicate = model.contrast < contrast::WEAK || problem.has_negative_media();
         let between = match settings.equation {
             Equation::Efie => 1.0,
-            Equation::Auto if is_delicate => 1.0,
+            Equation::Auto if is_delicate || (model.has_singular_interfaces && is_exacting) => 1.0,
             _ => settings.alpha,
         };
         let formulation = Self {
@@ -107,7 +115,7 @@ impl Formulation {
         mesh.is_junction(edge)
             || !mesh.closed[triangle]
             || self.is_near_antenna(model, triangle)
-            || sides.iter().any(|side| model.metals.has_magnetic_unknowns(side.triangle as usize))
+            || sides.iter().any(|side| model.metals.has_transition(side.triangle as usize))
     }
 
     fn is_near_antenna(&self, model: &Model, triangle: usize) -> bool {
@@ -198,6 +206,11 @@ impl Formulation {
     /// The functions that get PMCHWT.
     pub fn pmchwt_functions(&self) -> usize {
         self.interfaces[0]
+    }
+
+    /// Whether they are more than lines along junctions.
+    pub fn is_largely_pmchwt(&self) -> bool {
+        self.interfaces[0] > 0 && FEW_PMCHWT * self.interfaces[0] >= self.interfaces[1]
     }
 
     pub fn has_interfaces(&self) -> bool {

@@ -1,7 +1,7 @@
 //! The whole mesh with its functions, and the checks of it against the problem. Only the root has one.
 //! A `large` model is spread over the ranks instead.
 
-mod approximations;
+pub mod approximations;
 mod circuit;
 mod contrast;
 mod discretise;
@@ -85,6 +85,8 @@ pub struct Model {
     pub creases: Option<Vec<bool>>,
     /// That of [`contrast::least_contrast`].
     pub contrast: f64,
+    /// That of [`contrast::has_singular_interfaces`].
+    pub has_singular_interfaces: bool,
     /// Of each part.
     sizes: Vec<Sizes>,
 }
@@ -97,7 +99,7 @@ impl Model {
         }
         mesh.correct_curvature(simulation);
         let mut model = Self::of_mesh(simulation, mesh)?;
-        model.mesh.weigh_mfie_correction();
+        model.mesh.weigh_mfie_correction(|triangle| model.metals.has_transition(triangle));
         Ok(model)
     }
 
@@ -133,7 +135,7 @@ impl Model {
         let metals = Metals::new(simulation, &mesh, feeds.inside.is_some())?;
         let has_field = |triangle: usize| feeds.is_in_gap(triangle) || metals.has_field(triangle);
         functions.extend(Function::magnetic(&mesh, has_field));
-        functions.extend(metals.magnetic_functions(&mesh));
+        functions.extend(metals.functions(&mesh));
         let regions = Region::all(problem, &mesh, &functions, &metals)?;
         let has_hull_junction = hull_junctions(&mesh).next().is_some();
         let metal_area = mesh.area(0..mesh.metal_count as u32);
@@ -157,6 +159,7 @@ impl Model {
             clearances: vicinity::clearances(simulation, &mesh, &feeds, &sizes),
             creases: None,
             contrast: contrast::least_contrast(problem, &mesh),
+            has_singular_interfaces: contrast::has_singular_interfaces(&mesh, whole.mean_edge()),
             sizes,
             feeds,
             metals,
@@ -197,6 +200,7 @@ impl Model {
             clearances: vicinity::clearances(simulation, &mesh, &Feeds::default(), &sizes),
             creases: None,
             contrast: contrast::least_contrast(simulation.problem, &mesh),
+            has_singular_interfaces: false,
             sizes,
             feeds: Feeds::default(),
             metals: Metals::default(),
@@ -276,7 +280,7 @@ impl Model {
         warnings.extend(contrast::check(self, simulation)?);
         warnings.extend(sizes::wires::check(simulation, &self.mesh.wires)?);
         warnings.extend(self.feeds.warnings.iter().cloned());
-        warnings.extend(self.metals.warnings(problem));
+        warnings.extend(self.metals.warning(problem));
         warnings.extend(self.point_regions.warning(simulation));
         warnings.extend(ground::too_low(problem, self.bounds[0].z));
         let lowest = problem.lowest_frequency();

@@ -37,7 +37,7 @@ impl Region {
                 !mesh.has_media() || function.regions(mesh).any(|region| region == number)
             });
             let (functions, support_radius, bounds) = inside
-                .map(|f| (1, f.support_radius(mesh, metals.spread()), [f.midpoint(mesh); 2]))
+                .map(|f| (1, f.support_radius(mesh, &metals.neighbours), [f.midpoint(mesh); 2]))
                 .reduce(
                     || (0, 0.0, [Vec3::MAX, Vec3::MIN]),
                     |a, b| (a.0 + b.0, a.1.max(b.1), [a.2[0].min(b.2[0]), a.2[1].max(b.2[1])]),

@@ -9,7 +9,7 @@ use super::fast::halo::Halo;
 use super::partition::Partition;
 use super::{BlockFiller, IntegratedEntries};
 use crate::fmm::Packing;
-use crate::integrals::{Rules, metal_loss};
+use crate::integrals::{Rules, metal_loss, transition_loss};
 use crate::linalg::{Krylov, KrylovSettings};
 use crate::model::{Circuit, Formulation, ModelBasis, PointRegions};
 use crate::numerics::C64;
@@ -45,6 +45,8 @@ pub struct Choices {
     pub has_ports: bool,
     /// Whether the mesh is likely to be much finer in places, as it is round ports and wires.
     pub has_graded_mesh: bool,
+    /// Whether the restricted method of Schwarz would converge slowly: under PMCHWT, and with rows of narrow triangles on thin metal.
+    pub needs_weighted_schwarz: bool,
     /// In the radians of the media.
     pub mean_edge: f64,
     /// The farthest that a function extends from its centre, in those of free space.
@@ -124,7 +126,10 @@ impl LocalProblem {
 
     /// This rank's share of ∫Re(Z_s/η)·|ηJ|² dS, from its own coefficients. Collective.
     pub fn metal_loss(&self, comm: &Communicator, own: &[C64]) -> f64 {
-        metal_loss(self.basis.whole(), self.own.clone(), &self.for_whole_basis(comm, own))
+        let all = &self.for_whole_basis(comm, own);
+        let in_region = |region| transition_loss(region, self.own.clone(), all);
+        metal_loss(self.basis.whole(), self.own.clone(), all)
+            + self.basis.regions.iter().map(in_region).sum::<f64>()
     }
 
     /// The coefficients of all functions of the basis. Collective.

@@ -123,23 +123,24 @@ impl Exchange {
     pub fn deliver<T: Pod>(
         &self,
         comm: &Communicator,
+        width: usize,
         (halo, work): (&[T], &mut Vec<T>),
         owned: &mut [T],
         add: impl Fn(&mut [T], &[T]),
     ) {
-        let lengths = self.owned.iter().map(Route::length);
+        let lengths = self.owned.iter().map(|route| route.length() * width);
         work.resize(work.len().max(lengths.clone().sum()), T::zeroed());
         let mut incoming = Vec::new();
         for (route, parcel) in self.owned.iter().zip(split_by_lengths(work, lengths.clone())) {
-            let pieces = match route.is_packed(size_of::<T>()) {
+            let pieces = match route.is_packed(width * size_of::<T>()) {
                 true => vec![parcel],
-                false => split_by_lengths(parcel, route.runs.iter().map(Range::len)),
+                false => split_by_lengths(parcel, route.runs.iter().map(|run| run.len() * width)),
             };
             incoming.extend(pieces.into_iter().map(|piece| (route.rank, piece)));
         }
-        send(comm, (&self.halo, halo, 1), incoming, |_| ());
+        send(comm, (&self.halo, halo, width), incoming, |_| ());
         for (route, parcel) in self.owned.iter().zip(split_by_lengths(work, lengths)) {
-            land(route, 1, parcel, owned, &add);
+            land(route, width, parcel, owned, &add);
         }
     }
 }

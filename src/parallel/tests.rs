@@ -74,7 +74,7 @@ fn runs_of_any_length_are_fetched_and_delivered() {
             let add = |sums: &mut [usize], terms: &[usize]| {
                 sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term)
             };
-            exchange.deliver(comm, (&halo, &mut Vec::new()), &mut owned, add);
+            exchange.deliver(comm, 1, (&halo, &mut Vec::new()), &mut owned, add);
             assert!(
                 owned.iter().zip(values(comm.rank())).all(|(&found, before)| found == 2 * before)
             );

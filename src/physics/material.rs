@@ -22,6 +22,12 @@ impl Default for Material {
 const FAINT: f64 = 0.03;
 /// A plasmon of a higher index is bound so tightly that little excites it.
 const SLOWEST: f64 = 2.0;
+/// In nepers for each of a medium's own radians. A wave that loses more needs a mesh in proportion to its range.
+const UNDAMPED: f64 = 0.05;
+/// For a lossy body and for a thin one: the least index that it is meshed for, and the least share of
+/// its own. Larger triangles would not be integrated well.
+const LEAST_INDICES: [f64; 2] = [1.25, 1.7];
+const LEAST_SHARES: [f64; 2] = [0.1, 0.2];
 /// In nepers for each radian of height. A wave that decays less is hardly bound.
 const LOOSEST: f64 = 0.3;
 
@@ -52,6 +58,14 @@ impl Material {
         passive_root(self.permeability) / passive_root(self.permittivity)
     }
 
+    /// With the values of another medium as the units.
+    pub fn over(self, other: Self) -> Self {
+        Self {
+            permittivity: self.permittivity / other.permittivity,
+            permeability: self.permeability / other.permeability,
+        }
+    }
+
     /// Its own radians in one of free space.
     pub fn scale(self) -> f64 {
         self.index().norm()
@@ -75,6 +89,36 @@ impl Material {
         // A faint echo's error goes as the cube of the edge, over the contrast.
         let faint = if self.contrast() > 0.0 { (FAINT / self.contrast()).cbrt() } else { 1.0 };
         self.scale().max(plasmons.max(faint).clamp(1.0, SLOWEST))
+    }
+
+    /// The same where only plane waves fall on it, if it is a slab of at most this thickness in free space's radians.
+    ///
+    /// The currents then follow the waves outside, and any that it carries far along its surface.
+    pub fn surface_index(self, thickness: Option<f64>) -> f64 {
+        let loss = -self.wavenumber().im;
+        let of_loss = if loss > UNDAMPED { (UNDAMPED / loss).max(LEAST_SHARES[0]) } else { 1.0 };
+        let of_slab = |radians| self.slab_index(radians).max(LEAST_SHARES[1] * self.scale());
+        let [if_lossy, if_thin] =
+            [self.scale() * of_loss, thickness.map_or(f64::INFINITY, of_slab)];
+        let along = if_lossy.max(LEAST_INDICES[0]).min(if_thin.max(LEAST_INDICES[1]));
+        if along < self.scale() { along } else { self.mesh_index() }
+    }
+
+    /// Of the slowest wave in a slab, taken as lossless: tan(q·t/2) = w·κ/q, where w is μ for TE and ε for TM.
+    fn slab_index(self, thickness: f64) -> f64 {
+        let (index, weight) =
+            (self.scale(), self.permittivity.norm().min(self.permeability.norm()));
+        let halve = |[low, high]: [f64; 2], _| {
+            let middle = low.midpoint(high);
+            let (inside, outside) =
+                ((index * index - middle * middle).sqrt(), (middle * middle - 1.0).sqrt());
+            if 0.5 * inside * thickness > (weight * outside).atan2(inside) {
+                [middle, high]
+            } else {
+                [low, middle]
+            }
+        };
+        (0..20).fold([1.0, index.max(1.0)], halve)[1]
     }
 
     pub fn is_lossy(self) -> bool {

@@ -4,7 +4,9 @@
 //! by the direction that it comes from, and has 1 V/m and zero phase at the origin.
 
 use super::FREE_SPACE_IMPEDANCE;
-use super::layered_sphere::{Layer, slopes};
+use super::layered_sphere::{Layer, Slope, slopes};
+use super::material::Material;
+use super::transition::Transition;
 use crate::numerics::{C64, Vec3};
 
 /// Past this ka the series is not summed.
@@ -44,9 +46,32 @@ impl Mie {
     /// Layers whose core, if it is metal, has the surface impedance `metal`.
     pub fn on_metal(wavenumber: f64, layers: &[Layer], metal: C64) -> Self {
         let size = layers.last().map_or(0.0, |layer| layer.size);
+        Self::of_slopes(wavenumber, size, |last| slopes(layers, metal, last))
+    }
+
+    /// An empty sphere with a transition condition. The wave of order n runs along it with sin²θ = n(n + 1)/(ka)².
+    pub fn of_transition(wavenumber: f64, radius: f64, transition: &Transition) -> Self {
+        let size = wavenumber * radius;
+        let across = |(n, inside): (usize, [Slope; 2])| {
+            let admittances = transition.at((n * (n + 1)) as f64 / (size * size));
+            // u′/u is j times the impedance of the TM wave, and j times the admittance of the TE wave.
+            [0, 1].map(|wave| {
+                let [shunt, series] = [wave, 1 - wave].map(|kind| admittances[kind][wave]);
+                let ([rise, run], both) = (inside[wave], 1.0 + 0.25 * shunt * series);
+                [both * rise + C64::I * series * run, both * run - C64::I * shunt * rise]
+            })
+        };
+        let core = [Layer { size, material: Some(Material::FREE_SPACE) }];
+        Self::of_slopes(wavenumber, size, |last| {
+            slopes(&core, C64::ZERO, last).into_iter().enumerate().map(across).collect()
+        })
+    }
+
+    /// `slopes` gives those just outside the sphere, up to an order.
+    fn of_slopes(wavenumber: f64, size: f64, slopes: impl Fn(usize) -> Vec<[Slope; 2]>) -> Self {
         let radius = size / wavenumber;
         let multipoles = if size > 0.0 && size <= LARGEST_SIZE {
-            multipoles(size, layers, metal)
+            multipoles(size, slopes)
         } else {
             let unknown = C64::new(f64::NAN, f64::NAN);
             vec![Multipole { electric: unknown, magnetic: unknown }]
@@ -152,7 +177,7 @@ impl Frame {
     }
 }
 
-fn multipoles(size: f64, layers: &[Layer], metal: C64) -> Vec<Multipole> {
+fn multipoles(size: f64, slopes: impl Fn(usize) -> Vec<[Slope; 2]>) -> Vec<Multipole> {
     // Enough for the field on the surface, which needs more orders than the far field.
     let margin = (11.0 * size.cbrt()) as usize + 6;
     let orders = size as usize + margin;
@@ -167,7 +192,7 @@ fn multipoles(size: f64, layers: &[Layer], metal: C64) -> Vec<Multipole> {
             hankel[n].re = 1.0 / (hankel[n + 1].im - ratio * hankel[n].im);
         }
     }
-    let inside = slopes(layers, metal, orders);
+    let inside = slopes(orders);
     let multipole = |n: usize| {
         let weight = (2 * n + 1) as f64 / (n as f64 * (n + 1) as f64);
         let slope = derivative(&hankel, n, size);

@@ -4,8 +4,10 @@ pub mod layered_sphere;
 pub mod material;
 pub mod mie;
 pub mod mirror;
+pub mod planar_layers;
 pub mod ranging;
 pub mod skin_effect;
+pub mod transition;
 pub mod units;
 
 /// m/s

@@ -91,16 +91,44 @@ impl Plan {
     ) -> Result<Self> {
         let planner = Planner::new(model, simulation, frequency, machine, demand);
         let (grid, grid_warning) = planner.choose_grid()?;
-        let formulation = Formulation::of_settings(model, simulation, planner.wavenumber);
-        let is_sai_worth_it = formulation.converges_slowly() || demand.right_sides >= WAVES_FOR_SAI;
-        let preconditioner = choose_preconditioner(simulation.settings, is_sai_worth_it);
-        let plan_for = |machine: &Machine| {
+        let plan_with = |machine: &Machine, is_exacting: bool| {
+            let formulation =
+                Formulation::of_settings(model, simulation, planner.wavenumber, is_exacting);
+            let is_sai_worth_it =
+                formulation.converges_slowly() || demand.right_sides >= WAVES_FOR_SAI;
+            let preconditioner = match simulation.settings.preconditioner {
+                Preconditioner::Auto
+                    if is_exacting
+                        && planner.needs_weighted_schwarz(formulation, demand.right_sides) =>
+                {
+                    Preconditioner::Schwarz
+                }
+                _ => choose_preconditioner(simulation.settings, is_sai_worth_it),
+            };
             let planner = Planner { machine, ..planner };
             let mut plan = planner.fast_plan(formulation, preconditioner, grid)?;
             planner.consider_many_sides(&mut plan);
             Ok::<_, Error>(plan)
         };
+        // The best equation and preconditioner take the most memory.
+        let plan_for = |machine: &Machine| {
+            let plan = plan_with(machine, true)?;
+            if machine.shortage(&plan.estimate.bytes).is_none() {
+                return Ok(plan);
+            }
+            let mut lean = plan_with(machine, false)?;
+            let cause = "PMCHWT does not fit in memory, so the bodies take JMCFIE. That is several times less \
+                         accurate at sharp edges, at metal and on thin slabs";
+            let has_changed =
+                lean.choices.formulation.equation() != plan.choices.formulation.equation();
+            lean.warnings.extend(
+                has_changed
+                    .then(|| format!("{}: {cause}", simulation.problem.place("solver.equation"))),
+            );
+            Ok::<_, Error>(lean)
+        };
         let mut plan = plan_for(machine)?;
+        let formulation = plan.choices.formulation;
         plan.warnings.extend(grid_warning);
         planner.consider_dense(&mut plan);
         plan.choices.work = plan.estimate.work;
@@ -219,6 +247,8 @@ impl<'a> Planner<'a> {
             has_graded_mesh: !problem.ports.is_empty()
                 || !problem.wires.is_empty()
                 || model.mesh.has_refined_gaps,
+            needs_weighted_schwarz: formulation.pmchwt_functions() > 0
+                || self.needs_weighted_schwarz(formulation, usize::MAX),
             mean_edge,
             is_rounded: !formulation.converges_slowly()
                 && !demand.needs_every_entry
@@ -235,6 +265,12 @@ impl<'a> Planner<'a> {
         };
         let estimate = self.fast_estimate(&sorted, &mut choices);
         Ok(Plan { frequency, choices, grid, balance, sorted, estimate, warnings: Vec::new() })
+    }
+
+    /// Whether it is the best preconditioner for so many right-hand sides.
+    fn needs_weighted_schwarz(&self, formulation: Formulation, sides: usize) -> bool {
+        let is_slow = self.model.mesh.has_rows && formulation.converges_slowly();
+        formulation.is_largely_pmchwt() || (is_slow && sides >= WAVES_FOR_SAI)
     }
 
     /// Takes products with a strip of vectors, and Schwarz's preconditioner, where each saves time.
@@ -254,7 +290,7 @@ impl<'a> Planner<'a> {
         if !self.demand.multiplies_one_vector {
             consider(plan, Choices { packing: Packing::Vectors, ..plan.choices });
         }
-        // PMCHWT has wider patches of its own.
+        // Under PMCHWT that choice does not depend on the sides.
         if plan.choices.may_change_preconditioner
             && plan.choices.formulation.pmchwt_functions() == 0
         {
@@ -300,7 +336,7 @@ impl<'a> Planner<'a> {
         let has_tiny_edges = model.shortest_edge() * self.wavenumber < tiny;
         let always_dense = if has_tiny_edges {
             DENSE_WITH_TINY_EDGES
-        } else if model.metals.is_self_dual || model.totals.has_gap_walls {
+        } else if model.metals.has_transitions() || model.totals.has_gap_walls {
             DENSE_WITH_GUIDED_WAVES
         } else {
             ALWAYS_DENSE

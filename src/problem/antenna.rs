@@ -1,17 +1,9 @@
-//! What feeds and loads an antenna, and what its metal is. SI units.
+//! What feeds and loads an antenna. SI units.
 
 use std::f64::consts::TAU;
-use std::ops::Range;
 
-use super::Coating;
 use crate::numerics::{C64, Vec3};
-use crate::physics::layered_sphere::Layer;
-use crate::physics::material::Material;
-use crate::physics::mie::Mie;
 use crate::physics::{FREE_SPACE_IMPEDANCE, wavenumber};
-
-/// In the conductor's own radians. A larger sphere is exactly its surface impedance.
-const OPAQUE: f64 = 1e4;
 
 /// In ohms. An open circuit has this impedance, which keeps the matrix finite.
 pub const OPEN_CIRCUIT: f64 = 1e10;
@@ -147,60 +139,4 @@ pub struct Dipole {
 /// The relative permittivity ε − jσ/(ωε₀).
 pub fn with_conduction(permittivity: C64, conductivity: f64, hertz: f64) -> C64 {
     permittivity - C64::I * (conductivity * FREE_SPACE_IMPEDANCE / wavenumber(hertz))
-}
-
-/// Metal that is not perfect.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Finish {
-    /// The dotted key of its table.
-    pub key: String,
-    /// The copies of one `[[part]]`.
-    pub parts: Range<usize>,
-    /// The name or label of a mesh group; without one, the whole part.
-    pub group: Option<String>,
-    pub metal: Metal,
-    pub coating: Option<Coating>,
-}
-
-impl Finish {
-    /// Over η.
-    pub fn impedance(&self, hertz: f64) -> C64 {
-        let bare = self.metal.relative_impedance(hertz);
-        self.coating.as_ref().map_or(bare, |coating| coating.impedance(bare, hertz))
-    }
-
-    /// The series of a sphere that is really made so, with no impedance in place of a layer or of a
-    /// conductor. There is none if the coating leaves no core.
-    pub fn sphere(&self, radius: f64, hertz: f64) -> Option<Mie> {
-        let (wavenumber, bare) = (wavenumber(hertz), self.metal.relative_impedance(hertz));
-        let thickness = self.coating.as_ref().map_or(0.0, |coating| coating.thickness);
-        let size = wavenumber * (radius - thickness);
-        let is_penetrated =
-            matches!(self.metal, Metal::Conductivity(_)) && size < OPAQUE * bare.norm();
-        let conductor = Material { permittivity: bare.powi(-2), permeability: C64::ONE };
-        let mut layers = vec![Layer { size, material: is_penetrated.then_some(conductor) }];
-        layers.extend(self.coating.iter().map(|coating| Layer {
-            size: wavenumber * radius,
-            material: Some(coating.medium.at(hertz)),
-        }));
-        (size > 0.0).then(|| Mie::on_metal(wavenumber, &layers, bare))
-    }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Metal {
-    /// S/m
-    Conductivity(f64),
-    /// Ω per square
-    Impedance(C64),
-}
-
-impl Metal {
-    /// The surface impedance over η. A conductor is taken to be thicker than its skin.
-    pub fn relative_impedance(self, hertz: f64) -> C64 {
-        match self {
-            Self::Conductivity(siemens) => with_conduction(C64::ONE, siemens, hertz).sqrt().inv(),
-            Self::Impedance(ohms) => ohms / FREE_SPACE_IMPEDANCE,
-        }
-    }
 }

@@ -28,12 +28,45 @@ pub struct Part {
     pub transform: DAffine3,
     /// Without one, it is all metal.
     pub fill: Option<Fill>,
+    /// From the outside in, if it is layers that are built as bodies. The first bounds its `fill`.
+    pub faces: Vec<Face>,
     /// At least 1: the default edge of free space over its own, for its fill at the highest frequency.
     pub index: f64,
+    /// Its edges are this much shorter than they would be.
+    pub density: f64,
+    /// The rows of narrow triangles along each of its singular edges.
+    pub rows: u8,
+    /// Whether the facets of its file, if they are kept, are taken to stand for a smooth surface.
+    pub is_smoothed: bool,
     /// The groups of its file that are taken; if there is none, the whole file.
     pub only: Vec<String>,
     /// If not, its triangles are taken as they are.
     pub repair: bool,
+}
+
+impl Part {
+    /// Whether the user has left the size of its triangles open.
+    pub fn has_default_edge(&self) -> bool {
+        match self.geometry {
+            Geometry::File { edge, .. } => edge.is_none(),
+            Geometry::Shape { edge_is_default, .. } => edge_is_default,
+        }
+    }
+
+    /// Those that it fills.
+    pub fn regions(&self) -> impl Iterator<Item = usize> {
+        let inner = self.faces.iter().filter_map(|face| face.region);
+        self.fill.iter().map(|fill| fill.region).chain(inner)
+    }
+}
+
+/// A surface that is parallel to a part's own.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Face {
+    /// Under that, in metres.
+    pub depth: f64,
+    /// What lies inside it; `None` is metal.
+    pub region: Option<usize>,
 }
 
 /// Where a part's triangles come from.

@@ -1,9 +1,8 @@
-//! Homogeneous media, and thin layers of them on metal.
+//! Homogeneous media.
 
 use super::with_conduction;
 use crate::numerics::C64;
 use crate::physics::material::Material;
-use crate::physics::wavenumber;
 
 /// What `fill` may name without a `[[medium]]`: the medium round the model.
 pub const FREE_SPACE: [&str; 2] = ["air", "vacuum"];
@@ -13,6 +12,8 @@ pub struct Medium {
     pub name: String,
     /// By rising frequency. A single one holds at every frequency.
     pub samples: Vec<MediumSample>,
+    /// What is added to the permittivity of those, and to the permeability.
+    pub terms: [Vec<Dispersion>; 2],
     /// At any of the job's frequencies.
     pub is_lossy: bool,
 }
@@ -27,7 +28,42 @@ pub struct MediumSample {
     pub conductivity: f64,
 }
 
+/// One term of a permittivity or a permeability: strength/(c₀ + c₁·jf + c₂·(jf)²), with f in hertz.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Dispersion {
+    pub strength: f64,
+    pub denominator: [f64; 3],
+}
+
+impl Dispersion {
+    fn at(&self, hertz: f64) -> C64 {
+        let [constant, linear, square] = self.denominator;
+        self.strength / C64::new(constant - square * hertz * hertz, linear * hertz)
+    }
+}
+
 impl Medium {
+    pub fn free_space() -> Self {
+        let sample = MediumSample {
+            hertz: 0.0,
+            permittivity: C64::ONE,
+            permeability: C64::ONE,
+            conductivity: 0.0,
+        };
+        Self {
+            name: FREE_SPACE[0].into(),
+            samples: vec![sample],
+            terms: Default::default(),
+            is_lossy: false,
+        }
+    }
+
+    /// In hertz: the rows of its table, and its resonances.
+    pub fn landmarks(&self) -> impl Iterator<Item = f64> {
+        let resonance = |term: &Dispersion| (term.denominator[0] / term.denominator[2]).sqrt();
+        self.samples.iter().map(|row| row.hertz).chain(self.terms.iter().flatten().map(resonance))
+    }
+
     /// Linear between the samples.
     pub fn at(&self, hertz: f64) -> Material {
         let next = self.samples.partition_point(|sample| sample.hertz < hertz);
@@ -37,9 +73,12 @@ impl Medium {
         let share = if span > 0.0 { (hertz - low.hertz) / span } else { 0.0 };
         let mix = |low: C64, high: C64| low + (high - low) * share;
         let siemens = mix(low.conductivity.into(), high.conductivity.into()).re;
+        let [electric, magnetic]: [C64; 2] =
+            self.terms.each_ref().map(|terms| terms.iter().map(|term| term.at(hertz)).sum());
+        let permittivity = mix(low.permittivity, high.permittivity) + electric;
         Material {
-            permittivity: with_conduction(mix(low.permittivity, high.permittivity), siemens, hertz),
-            permeability: mix(low.permeability, high.permeability),
+            permittivity: with_conduction(permittivity, siemens, hertz),
+            permeability: mix(low.permeability, high.permeability) + magnetic,
         }
     }
 }
@@ -53,36 +92,4 @@ pub struct Fill {
     pub region: usize,
     /// The mesh groups that conduct.
     pub metal: Vec<String>,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub struct Coating {
-    pub medium: Medium,
-    /// In metres.
-    pub thickness: f64,
-}
-
-impl Coating {
-    /// Over η, on metal of the impedance `backing`, for a wave from straight above.
-    pub fn impedance(&self, backing: C64, hertz: f64) -> C64 {
-        self.at_angle(backing, hertz, 0.0)[0]
-    }
-
-    /// The most by which the true impedance differs from that, at grazing incidence.
-    pub fn spread(&self, hertz: f64) -> f64 {
-        let normal = self.impedance(C64::ZERO, hertz);
-        let misses = self.at_angle(C64::ZERO, hertz, 1.0).map(|grazing| (grazing - normal).norm());
-        misses[0].max(misses[1]) / normal.norm_sqr().max(1.0)
-    }
-
-    /// The layer as a line, for the TE and the TM wave.
-    fn at_angle(&self, backing: C64, hertz: f64, sine: f64) -> [C64; 2] {
-        let Material { permittivity, permeability } = self.medium.at(hertz);
-        let across = (permittivity * permeability - sine * sine).sqrt() + 1e-9;
-        let turn = across * wavenumber(hertz) * self.thickness;
-        // tan overflows where it has long been ∓j.
-        let tangent = C64::I * C64::new(turn.re, turn.im.clamp(-20.0, 20.0)).tan();
-        [permeability / across, across / permittivity]
-            .map(|line| line * (backing + line * tangent) / (line + backing * tangent))
-    }
 }

@@ -3,9 +3,11 @@
 //! All three are plain data in SI units, with angles in degrees.
 
 mod antenna;
+mod finish;
 mod geometry;
 mod ground;
 mod medium;
+mod meshing;
 mod outputs;
 mod scan;
 mod settings;
@@ -15,12 +17,12 @@ use std::fmt::{Debug, Display};
 use std::sync::Arc;
 
 pub use antenna::{
-    Anchor, Dipole, Finish, Link, Load, Lumped, Metal, OPEN_CIRCUIT, Port, Site, TwoPort,
-    with_conduction,
+    Anchor, Dipole, Link, Load, Lumped, OPEN_CIRCUIT, Port, Site, TwoPort, with_conduction,
 };
-pub use geometry::{Geometry, Part, Shape, board, carried_mesh, example_mesh};
+pub use finish::{Finish, Layer, Metal};
+pub use geometry::{Face, Geometry, Part, Shape, board, carried_mesh, example_mesh};
 pub use ground::Ground;
-pub use medium::{Coating, FREE_SPACE, Fill, Medium, MediumSample};
+pub use medium::{Dispersion, FREE_SPACE, Fill, Medium, MediumSample};
 pub use outputs::{
     Bistatic, Conditioning, Currents, Field, Illumination, Matrix, Monostatic, Outputs, Pattern,
     PeakSearch, Polarization, Spectrum,
@@ -30,11 +32,13 @@ pub use scan::{
     example_scan, frequency_unit, is_same_frequency,
 };
 pub use settings::{
-    CubeSide, Discretization, Equation, Method, Preconditioner, Quadrature, Settings, WireBasis,
+    Accuracy, CubeSide, Discretization, Equation, Method, Preconditioner, Quadrature, Settings,
+    WireBasis,
 };
 pub use wire::{Division, Ring, Wire};
 
 use crate::error::Error;
+use crate::numerics::C64;
 use crate::physics::material::Material;
 
 /// The frequencies, the geometry, its materials and its sources.
@@ -100,21 +104,33 @@ impl Problem {
         self.parts.iter().any(|part| part.fill.is_some())
     }
 
+    /// Those of its bodies, with repeats.
+    pub fn filled_regions(&self) -> impl Iterator<Item = usize> {
+        self.parts.iter().flat_map(Part::regions)
+    }
+
     /// Whether any body's ε or μ has a negative real part that loss does not outweigh.
     pub fn has_negative_media(&self) -> bool {
-        let is_used = |region| {
-            self.parts.iter().flat_map(|part| &part.fill).any(|fill| fill.region == region)
-        };
+        let is_used = |region| self.filled_regions().any(|own| own == region);
         let used = (1..).zip(&self.media).filter(|&(region, _)| is_used(region));
-        let samples = used.flat_map(|(_, medium)| &medium.samples);
-        samples
-            .flat_map(|own| [own.permittivity, own.permeability])
-            .any(|value| value.re < value.im)
+        let of_medium = |(_, medium): (_, &Medium)| {
+            let is_negative = |value: C64| value.re < value.im;
+            self.frequencies
+                .iter()
+                .map(|&hertz| medium.at(hertz))
+                .any(|own| is_negative(own.permittivity) || is_negative(own.permeability))
+        };
+        { used }.any(of_medium)
     }
 
     /// Region 0 is free space, and each further one a medium.
     pub fn material(&self, region: usize, hertz: f64) -> Material {
         region.checked_sub(1).map_or(Material::FREE_SPACE, |medium| self.media[medium].at(hertz))
+    }
+
+    /// Whether it has wires, ports, loads, links or dipoles, whose fields are concentrated.
+    pub fn has_feeds(&self) -> bool {
+        !self.wires.is_empty() || self.sites().next().is_some() || !self.dipoles.is_empty()
     }
 
     pub fn is_driven(&self) -> bool {

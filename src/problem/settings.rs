@@ -1,10 +1,12 @@
 //! How a problem is to be solved. What is `Auto` or `None` here is decided in `plan`.
 
 use crate::linalg::Krylov;
-use crate::text::choice;
+use crate::text::{choice, round_to_digits};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Settings {
+    /// With one, the mesh is refined until the outputs have settled to it.
+    pub accuracy: Option<Accuracy>,
     pub equation: Equation,
     /// Z = α·Z_E + (1 − α)·η·Z_M
     pub alpha: f64,
@@ -27,6 +29,40 @@ pub struct Settings {
     pub allow_coarse: bool,
     /// The functions on wires, if those are point-matched.
     pub point_matching: Option<WireBasis>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Accuracy {
+    Decibels(f64),
+    Percent(f64),
+}
+
+impl Accuracy {
+    /// The decibels of a small relative error in an amplitude, over that error.
+    pub const DECIBELS: f64 = 20.0 / std::f64::consts::LN_10;
+
+    pub fn goal(self) -> f64 {
+        let (Self::Decibels(goal) | Self::Percent(goal)) = self;
+        goal
+    }
+
+    pub fn unit(self) -> &'static str {
+        if matches!(self, Self::Decibels(_)) { "dB" } else { "%" }
+    }
+
+    pub fn in_its_unit(self, relative: f64) -> f64 {
+        relative * if matches!(self, Self::Decibels(_)) { Self::DECIBELS } else { 100.0 }
+    }
+
+    /// The goal as a relative error.
+    pub fn relative(self) -> f64 {
+        self.goal() / self.in_its_unit(1.0)
+    }
+
+    /// Of an error in its unit.
+    pub fn words(self, error: f64) -> String {
+        format!("{} {}", round_to_digits(error, 2), self.unit())
+    }
 }
 
 /// The sum of a fixed length and one that follows the frequency.

@@ -15,6 +15,8 @@ pub struct Wire {
     /// How far a curve strays from those straight lines.
     pub sagitta: f64,
     pub division: Division,
+    /// Each segment of that division is cut into so many.
+    pub pieces: u32,
     pub has_caps: bool,
     /// Its points are drawn to the wires and the ground that they touch. Otherwise they must coincide.
     pub snaps: bool,

@@ -6,7 +6,7 @@ use crate::analysis::interpolation::{Search, distinct};
 use crate::error::Result;
 use crate::numerics::Vec3;
 use crate::physics::units::format_frequency;
-use crate::problem::Simulation;
+use crate::problem::{Problem, Simulation};
 use crate::results::{Piece, Pieces, Task};
 use crate::solution::Solution;
 
@@ -85,7 +85,6 @@ impl<'a> Band<'a> {
         let mut whole = Piece::default();
         for &place in self.search.solved().iter().chain(&also) {
             let mut piece = self.piece(place)?;
-            piece.solution.pattern.iter_mut().for_each(|pattern| pattern.sphere = None);
             answers.insert(place, std::mem::take(&mut piece.solution));
             whole = whole.join(piece);
         }
@@ -105,23 +104,8 @@ impl<'a> Band<'a> {
                 format_frequency(answer.frequency)
             ));
         }
-        let frequencies = &self.simulation.problem.frequencies;
-        let answer = |(index, hertz): (usize, &f64)| {
-            let place = self.indices.partition_point(|&first| frequencies[first] < *hertz);
-            let answer = answers[&place].clone();
-            match self.indices[place] == index {
-                true => answer,
-                // A repeated frequency costs nothing.
-                false => Solution {
-                    solves: 0,
-                    iterations: 0,
-                    bytes_sent: 0,
-                    seconds: Vec::new(),
-                    ..answer
-                },
-            }
-        };
-        self.pieces.save_band(self.case, &whole, frequencies.iter().enumerate().map(answer))
+        let answers = Vec::from_iter(answers.into_values());
+        save(self.pieces, (self.case, self.simulation.problem), &whole, &answers)
     }
 
     /// An older piece has not sought its pattern's peak, so it cannot give that of other frequencies.
@@ -139,4 +123,27 @@ impl<'a> Band<'a> {
         let piece = self.pieces.load(task).and_then(|piece| piece.ok());
         piece.ok_or_else(|| self.pieces.lost(task, "the same command"))
     }
+}
+
+/// Saves a band as one piece, from the answers at its distinct frequencies in rising order.
+pub fn save(
+    pieces: &Pieces,
+    (case, problem): (usize, &Problem),
+    whole: &Piece,
+    answers: &[Solution],
+) -> Result<()> {
+    let (frequencies, indices) = (&problem.frequencies, distinct(&problem.frequencies));
+    let answer = |(index, hertz): (usize, &f64)| {
+        let place = indices.partition_point(|&first| frequencies[first] < *hertz);
+        let mut answer = answers[place].clone();
+        answer.pattern.iter_mut().for_each(|pattern| pattern.sphere = None);
+        match indices[place] == index {
+            true => answer,
+            // A repeated frequency costs nothing.
+            false => {
+                Solution { solves: 0, iterations: 0, bytes_sent: 0, seconds: Vec::new(), ..answer }
+            }
+        }
+    };
+    pieces.save_band(case, whole, frequencies.iter().enumerate().map(answer))
 }

@@ -17,6 +17,8 @@ use crate::plan::{Plan, costs};
 
 /// A band is forecast from this many of its frequencies.
 const SAMPLED_FREQUENCIES: usize = 5;
+/// The usual factors on the time and on the memory, as the Austin RCS Benchmark Suite has them at 0.2 dB.
+const WITH_ACCURACY: [u64; 2] = [6, 2];
 
 /// The mesh and the method are those of the largest case, at its highest frequency.
 #[derive(Default, Serialize)]
@@ -150,6 +152,15 @@ impl Forecast {
                 (forecast.equation, forecast.preconditioner) =
                     ("cfie".into(), job.settings.preconditioner.name());
             }
+        }
+        if job.settings.accuracy.is_some() {
+            let [time, memory] = WITH_ACCURACY;
+            forecast.seconds *= time as f64;
+            forecast.memory_bytes *= memory;
+            forecast.memory_bytes_per_rank *= memory;
+            forecast.notes.push(format!(
+                "`accuracy` is taken to need {time} times the time of this mesh, and {memory} times its memory; it may need more"
+            ));
         }
         Ok(forecast)
     }

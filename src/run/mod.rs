@@ -19,9 +19,10 @@ pub use forecast::Forecast;
 pub use scheduler::Shard;
 
 use crate::analysis::interpolation::is_band;
-use crate::analysis::{Build, SetUp};
+use crate::analysis::{Build, SetUp, most_triangles};
 use crate::error::{Error, Result};
 use crate::job::{self, Cases};
+use crate::model::approximations::thick_layers;
 use crate::monitor::Monitor;
 use crate::parallel::{Communicator, Machine, resources, stop};
 use crate::results::{self, Identity, Pieces, Task};
@@ -89,15 +90,20 @@ pub fn run(
         Ok((CheckedCases { meshes, ..checked }, Pieces::new(options.output, identity), build))
     };
     let mut found = check(SetUp::new)?;
-    // A mesh that the root builds has another hash than one that the ranks build. Saved work may be of the former.
+    // Saved work may be of another mesh: one that the root built, or one for the wavelength inside a body.
     let has_foreign = |pieces: &Pieces| {
         world.is_root() && saved_tasks(cases, tasks).any(|task| pieces.has_foreign(task))
     };
-    if world.any(!options.is_fresh && found.0.has_distributed && has_foreign(&found.1))
-        && let Ok::<_, Error>(whole) = check(SetUp::on_root)
-        && !world.any(has_foreign(&whole.1))
-    {
-        found = whole;
+    let has_bodies = cases.cases.iter().any(|case| case.job.problem.has_dielectrics());
+    let earlier: [(bool, Build); 2] =
+        [(found.0.has_distributed, SetUp::on_root), (has_bodies, SetUp::with_inner_wavelengths)];
+    for (may_differ, build) in earlier {
+        if world.any(!options.is_fresh && may_differ && has_foreign(&found.1))
+            && let Ok::<_, Error>(other) = check(build)
+            && !world.any(has_foreign(&other.1))
+        {
+            found = other;
+        }
     }
     let (CheckedCases { first, mut workloads, ref meshes, .. }, ref pieces, build) = found;
     let saved = SavedWork { cases, pieces, output: options.output, tasks, own, reporter };
@@ -141,6 +147,17 @@ pub fn divide_bands(cases: &mut Cases, shards: usize) {
     for job in cases.cases.iter_mut().map(|case| &mut case.job) {
         job.settings.interpolate &= shards == 1 || !job.problem.ports.is_empty();
     }
+}
+
+/// Makes bodies of the layers that are too thick for a boundary condition. `agree` finds those once for all ranks.
+pub fn build_thick_layers(
+    cases: &mut Cases,
+    machine: &Machine,
+    agree: impl Fn(&dyn Fn() -> Vec<Vec<usize>>) -> Vec<Vec<usize>>,
+) {
+    let of_case = |case: &job::Case| thick_layers(case.job.simulation(), most_triangles(machine));
+    let found = agree(&|| cases.cases.iter().map(of_case).collect());
+    cases.cases.iter_mut().zip(found).for_each(|(case, own)| case.job.problem.build_layers(&own));
 }
 
 pub fn tasks(cases: &Cases) -> Vec<Task> {

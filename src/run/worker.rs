@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use super::band::Band;
+use super::band::{self, Band};
 use super::in_case;
 use super::scheduler::Round;
-use crate::analysis::{self, Build, Checkpoints, SetUp};
+use crate::analysis::{self, Build, Checkpoints, Refinement, SetUp};
 use crate::error::{Error, Result};
 use crate::job::{Cases, settings};
 use crate::monitor::Monitor;
@@ -72,10 +72,20 @@ impl Worker<'_> {
         mut set_up: SetUp,
     ) -> Result<()> {
         self.prepare(group, case, &mut set_up)?;
+        let simulation = self.cases.cases[case].job.simulation();
+        if let Some(accuracy) = simulation.settings.accuracy {
+            let (comm, given, monitor) = (group, set_up.prepared.as_ref(), self.monitor);
+            let refinement =
+                Refinement { comm, machine, simulation, accuracy, given, frequency: None, monitor };
+            let (answers, mut piece) =
+                (refinement.answer()?, self.new_piece(group, case, &set_up)?);
+            self.add_warnings_and_memory(group, &mut piece);
+            let save = || band::save(self.pieces, (case, simulation.problem), &piece, &answers);
+            return stop::hold(|| group.on_root(save)).map(drop);
+        }
         let bounds = group.broadcast_value(
             set_up.prepared.as_ref().map(|root| root.model.bounds.map(|corner| corner.to_array())),
         );
-        let simulation = self.cases.cases[case].job.simulation();
         let mut band = Band::new(case, simulation, bounds.map(Vec3::from), self.pieces);
         loop {
             let queues: Vec<Vec<Task>> =
@@ -111,15 +121,7 @@ impl Worker<'_> {
         let (case, monitor) = (&self.cases.cases[index], self.monitor);
         self.prepare(group, index, set_up)?;
         let simulation = case.job.simulation();
-        let layout =
-            set_up.prepared.as_ref().map(|root| root.layout(simulation)).unwrap_or_default();
-        let job = group.on_root(|| self.pieces.keep_text(&case.job.filled_in))?.unwrap_or_default();
-        let mut piece = Piece {
-            values: case.values.clone(),
-            layout: Layout { job, ..layout },
-            version: env!("CARGO_PKG_VERSION").into(),
-            ..Piece::default()
-        };
+        let mut piece = self.new_piece(group, index, set_up)?;
         for (place, &task) in tasks.iter().enumerate() {
             group.stop_requested().map_or(Ok(()), Err)?;
             if let Some(root) =
@@ -133,17 +135,34 @@ impl Worker<'_> {
             piece.solution =
                 analysis::solve(group, machine, simulation, index, set_up, checkpoints, monitor)?;
             record_usage(&mut piece, group, self.world.rank(), monitor);
-            piece.warnings = monitor.take_warnings();
-            piece.memory = vec![0; self.world.size()];
-            let own = [self.world.rank() as u64, resources::peak_memory()];
-            for [rank, peak] in group.all_gather(own) {
-                piece.memory[rank as usize] = peak;
-            }
+            self.add_warnings_and_memory(group, &mut piece);
             stop::hold(|| group.on_root(|| self.pieces.save(task, &piece)))?;
             piece.solution = Default::default();
             after_each();
         }
         Ok(())
+    }
+
+    /// With no answer yet. Collective.
+    fn new_piece(&self, group: &Communicator, case: usize, set_up: &SetUp) -> Result<Piece> {
+        let case = &self.cases.cases[case];
+        let layout = set_up.prepared.as_ref().map(|root| root.layout(case.job.simulation()));
+        let job = group.on_root(|| self.pieces.keep_text(&case.job.filled_in))?.unwrap_or_default();
+        Ok(Piece {
+            values: case.values.clone(),
+            layout: Layout { job, ..layout.unwrap_or_default() },
+            version: env!("CARGO_PKG_VERSION").into(),
+            ..Piece::default()
+        })
+    }
+
+    /// Collective.
+    fn add_warnings_and_memory(&self, group: &Communicator, piece: &mut Piece) {
+        piece.warnings = self.monitor.take_warnings();
+        piece.memory = vec![0; self.world.size()];
+        for [rank, peak] in group.all_gather([self.world.rank() as u64, resources::peak_memory()]) {
+            piece.memory[rank as usize] = peak;
+        }
     }
 
     /// Unless what the ranks hold will do. Collective.

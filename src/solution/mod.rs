@@ -103,12 +103,41 @@ pub struct Solution {
     pub reconstruction: Option<Reconstruction>,
     /// If this frequency was not solved but found from others: the estimated error.
     pub interpolation_error: Option<f64>,
+    /// If an accuracy was asked for.
+    pub estimate: Option<Estimate>,
+}
+
+/// Of the error that the mesh leaves in the outputs.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Estimate {
+    pub error: f64,
+    /// `dB` or `%`
+    pub unit: String,
+    pub is_met: bool,
 }
 
 impl Solution {
-    /// Whether it converged, and is physically possible.
+    /// Whether it converged, is physically possible, and is as accurate as was asked.
     pub fn is_trusted(&self) -> bool {
-        self.converged && self.checks.is_physical()
+        self.converged && self.checks.is_physical() && self.is_accurate()
+    }
+
+    pub fn is_accurate(&self) -> bool {
+        self.estimate.as_ref().is_none_or(|estimate| estimate.is_met)
+    }
+
+    /// Counts the work of an earlier answer, which this one replaces.
+    pub fn add_costs(&mut self, earlier: &Self) {
+        self.solves += earlier.solves;
+        self.iterations += earlier.iterations;
+        self.bytes_sent += earlier.bytes_sent;
+        for (stage, seconds) in &earlier.seconds {
+            match self.seconds.iter_mut().find(|own| own.0 == *stage) {
+                Some(own) => own.1 += seconds,
+                None => self.seconds.push((stage.clone(), *seconds)),
+            }
+        }
     }
 }
 

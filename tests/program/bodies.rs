@@ -20,7 +20,7 @@ pub fn block(size: [f64; 3], at: [f64; 3], more: &str) -> String {
 }
 
 /// The waves and directions of [`scattering`] on any parts.
-fn lit(parts: &str) -> String {
+pub fn lit(parts: &str) -> String {
     scattering("").replace("[[part]]\n", "") + parts
 }
 
@@ -156,8 +156,6 @@ fn a_thin_coating_acts_as_its_layer_does() {
 
 #[test]
 fn what_cannot_be_solved_is_refused() {
-    let sheet =
-        scattering("shape = 'plate'\nsize = [1, 1]\ncoating = { medium = 'a', thickness = 0.001 }");
     let on_soil =
         lit(&block([0.2; 3], [0.0, 0.0, 0.1], "fill = 'a'")) + "[ground]\npermittivity = 9\n";
     let wall =
@@ -170,7 +168,6 @@ fn what_cannot_be_solved_is_refused() {
         (ball(0.2, "frequency = [1e8, 2e8]\npermittivity = [4, 3]"), "says nothing of the job's"),
         (ball(0.2, "").replace("fill = 'a'", "fill = 'b'"), "no [[medium]] is named \"b\""),
         (ball(0.2, "permittivity = 80").replace("fill", "edge = 0.1\nfill"), "in the medium"),
-        (sheet + &medium("a", "permittivity = 9"), "needs a closed surface"),
         (on_soil + &medium("a", "permittivity = 2"), "only a perfect ground"),
     ] {
         let ran = Folder::new().run(2, &job, &[]);

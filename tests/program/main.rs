@@ -1,5 +1,6 @@
 //! Tests of the real binary, alone and under `mpirun`.
 
+mod accuracy;
 mod antennas;
 mod background;
 mod band;
@@ -18,6 +19,7 @@ mod ground;
 mod harness;
 mod imaging;
 mod large;
+mod layers;
 mod library;
 mod many;
 mod materials;

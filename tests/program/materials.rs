@@ -84,10 +84,6 @@ fn a_reactive_hull_conserves_a_dipoles_power() {
 
 #[test]
 fn what_is_out_of_an_approximations_range_is_refused_with_a_remedy() {
-    let rubber = medium("a", "permittivity = '17-0.35j'\npermeability = '3.3-1.7j'");
-    let coated = |thickness: f64| {
-        sphere(0.06, &format!("coating = {{ medium = 'a', thickness = {thickness} }}")) + &rubber
-    };
     let negative = |shape: &str, value: &str| {
         format!("{shape}\nfill = 'a'\n") + &medium("a", &format!("permittivity = '{value}'"))
     };
@@ -96,9 +92,7 @@ fn what_is_out_of_an_approximations_range_is_refused_with_a_remedy() {
         (sphere(0.5, "conductivity = 0.01"), "a `fill`"),
         (sphere(2.0, "conductivity = 0.02"), "the skin is too deep"),
         ("shape = 'box'\nsize = [1, 1, 0.001]\nconductivity = 30".into(), "passes through"),
-        ("shape = 'plate'\nsize = [1, 1]\nconductivity = 1".into(), "1/(conductivity·thickness)"),
-        (coated(0.02), "a part with `fill`"),
-        (coated(0.07), "a part with `fill`"),
+        ("shape = 'plate'\nsize = [1, 1]\nconductivity = 1".into(), "as a `sheet`"),
         (negative(&sphere(0.2, ""), "-1.02-0.01j"), "too short for a mesh"),
         (negative("shape = 'box'\nsize = [0.1, 0.1, 0.1]", "-2"), "Round the edges"),
         (film + &medium("a", "permittivity = 1.1"), "so thin"),

@@ -19,6 +19,13 @@ fn a_patch_resonates_where_another_solver_has_it() {
 }
 
 #[test]
+fn the_fast_method_solves_the_patch_in_few_products() {
+    let run = solve(3, PATCH, &["--set=frequency=2.376e9", "method=mlfma"]);
+    assert!(run.number("solver/iterations") < 70.0, "{}", run.number("solver/iterations"));
+    assert_near(run.z()[0].re, 52.0, 0.2);
+}
+
+#[test]
 fn the_fast_method_converges_on_a_thin_board() {
     let board = "[[part]]\nname = 'b'\nshape = 'board'\nsize = [0.7, 0.3, 0.01]\nfill = 'a'\n\
                  top = { rectangle = [0.4, 0.03] }\nfeed = { kind = 'gap', at = [0, 0], direction = [1, 0] }\n\

@@ -193,6 +193,7 @@ impl Fit {
             network: nearest.network.as_ref().map(|_| sample.network),
             pattern,
             interpolation_error: None,
+            estimate: None,
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Loads, lines and coatings whose resonances are known before solving.
+//! Loads, lines, layers and media whose resonances are known before solving.
 //!
 //! The tails of a sharp one may be lost in the error of the solves, so the first solves close in on it.
 
@@ -28,8 +28,12 @@ pub fn add_places(problem: &Problem, hertz: &[f64], places: &mut BTreeSet<usize>
             resolve(|hertz| input_admittance(network, end, hertz), hertz, places);
         }
     }
-    for finish in problem.finishes.iter().filter(|finish| finish.coating.is_some()) {
+    for finish in problem.finishes.iter().filter(|finish| !finish.layers.is_empty()) {
         resolve(|hertz| finish.impedance(hertz), hertz, places);
+    }
+    for medium in problem.media.iter().filter(|medium| medium.terms != [[]; 2]) {
+        resolve(|hertz| medium.at(hertz).permittivity, hertz, places);
+        resolve(|hertz| medium.at(hertz).permeability, hertz, places);
     }
 }
 

@@ -31,11 +31,10 @@ pub struct Roughness {
 impl Tables {
     /// Of the media that fill or coat some part.
     pub fn of(problem: &Problem) -> Self {
-        let regions =
-            problem.parts.iter().filter_map(|part| part.fill.as_ref()?.region.checked_sub(1));
+        let regions = problem.filled_regions().filter_map(|region| region.checked_sub(1));
         let fills = regions.map(|medium| &problem.media[medium]);
-        let coatings = problem.finishes.iter().filter_map(|finish| finish.coating.as_ref());
-        let media = fills.chain(coatings.map(|coating| &coating.medium));
+        let layers = problem.finishes.iter().flat_map(|finish| &finish.layers);
+        let media = fills.chain(layers.map(|layer| &layer.medium));
         let tables =
             media.filter(|medium| medium.samples.len() > 2).unique_by(|medium| &medium.name);
         Self(tables.cloned().collect())

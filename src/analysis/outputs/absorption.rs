@@ -20,8 +20,7 @@ impl<'a> Output<'a> for Absorption {
     fn requested(simulation: Simulation<'a>, _: Elements) -> impl IntoIterator<Item = Self> {
         let Simulation { problem, outputs, .. } = simulation;
         let is_lossy = |region: usize| region > 0 && problem.media[region - 1].is_lossy;
-        let fills = problem.parts.iter().filter_map(|part| Some(part.fill.as_ref()?.region));
-        let has_loss = fills.unique().any(is_lossy);
+        let has_loss = problem.filled_regions().unique().any(is_lossy);
         let waves =
             outputs.bistatic.as_ref().map(|table| (table.from, table.polarizations.clone()));
         let (from, polarizations) = waves.unwrap_or_default();

@@ -129,6 +129,10 @@ pub fn choose(
         transform,
         fill: None,
         index: 1.0,
+        density: 1.0,
+        rows: 0,
+        faces: Vec::new(),
+        is_smoothed: false,
         only: Vec::new(),
         repair: true,
     });
@@ -147,6 +151,7 @@ fn wire([start, end]: [Vec3; 2], segments: usize, radius: f64) -> Wire {
         rings: (0..=segments).map(ring).collect(),
         sagitta: 0.0,
         division: Division::AsGiven,
+        pieces: 1,
         has_caps: false,
         snaps: true,
         joins_ground: true,

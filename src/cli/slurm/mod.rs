@@ -20,6 +20,9 @@ use time::Schedule;
 pub fn text(slurm: &Slurm) -> Result<String> {
     let (path, overrides) = (&slurm.job.job, &slurm.job.overrides);
     let mut cases = job::parse_cases(&job::read_text(path)?, path, overrides)?;
+    crate::run::build_thick_layers(&mut cases, &crate::parallel::Machine::imagine(1), |find| {
+        find()
+    });
     if !path.is_file() {
         return Err(Error::Input(format!(
             "{}: the batch job reads the job again, so it must be a plain file",

@@ -21,6 +21,7 @@ use crate::physics::units::format_frequency;
 use crate::results::Case;
 use crate::run::{Forecast, Outcome};
 use crate::solution::{Layout, Radiation, Solution};
+use crate::text::round_to_digits;
 use conditioning::of_conditioning;
 use matching::of_matching;
 use pattern::of_pattern;
@@ -114,7 +115,7 @@ pub fn of_run(outcome: &Outcome, output: &Path, machine: &Machine, took: Duratio
         Outcome::WasWhole { is_trusted } => {
             (
                 Vec::from_iter((!is_trusted).then(|| {
-                    "NOT TO BE TRUSTED: see /solver/converged and /checks/physical".into()
+                    "NOT TO BE TRUSTED: see /solver/converged, any /solver/accurate, and /checks/physical".into()
                 })),
                 format!("{output} already holds the whole of this job; --fresh solves it again"),
             )
@@ -147,6 +148,11 @@ fn of_cases(cases: &[Case]) -> Vec<String> {
             "raise solver.max_iterations or solver.tolerance, or try another preconditioner or method = \"dense\""
         };
         lines.push(format!("NOT CONVERGED at {failed}: {remedy}"));
+    }
+    if let Some(failed) = frequencies_where(cases, |own| own.converged && !own.is_accurate()) {
+        lines.push(format!(
+            "ACCURACY NOT MET at {failed}: see the warnings and /solver/estimated_error"
+        ));
     }
     let is_impossible = |solution: &Solution| solution.converged && !solution.checks.is_physical();
     if let Some(failed) = frequencies_where(cases, is_impossible) {
@@ -213,6 +219,12 @@ fn heading(solution: &Solution) -> String {
 
 fn of_frequency(layout: &Layout, solution: &Solution) -> Vec<String> {
     let mut lines = vec![heading(solution)];
+    let estimates = solution.estimate.iter();
+    lines.extend(
+        estimates.map(|own| {
+            format!("  estimated error: {} {}", round_to_digits(own.error, 2), own.unit)
+        }),
+    );
     if let (Some(ports), Some(network)) = (&layout.ports, &solution.network) {
         lines.extend(of_ports(ports, network));
     }

@@ -166,20 +166,11 @@ impl<'a, R: Real> TriangleFiller<'a, R> {
                 (0.5 * (1.0 - alpha) + alpha * surface.impedance * surface.share)
                     * tester.overlap(test, source)
             }
-            (false, true) => {
-                (0.5 * (1.0 - alpha) + alpha * surface.admittance()) * tester.overlap(test, source)
-            }
+            (false, true) => (0.5 * (1.0 - alpha) * tester.overlap(test, source)).into(),
             (true, false) => (alpha * surface.jump * tester.twist(test, source)).into(),
             (true, true) => (alpha * surface.jump.abs() * tester.twist(test, source)).into(),
         };
         let own = self.interactions.own(triangle);
-        // The local terms of the self-dual equations are identities too, and take the MFIE's correction.
-        let is_self_dual = !is_dual && surface.is_opaque() && self.tests.has_interfaces();
-        let jumps = Vec::from_iter(
-            is_self_dual.then(|| self.interactions.jumps(triangle)).into_iter().flatten(),
-        );
-        let identity = alpha
-            * if is_magnetic { surface.admittance() } else { surface.impedance * surface.share };
         for Testing { index, half, .. } in halves {
             let corner = mirror.map_or(half.corner, |_| (3 - half.corner) % 3) as usize;
             let scale = if is_negative { -half.scale } else { half.scale };
@@ -191,9 +182,6 @@ impl<'a, R: Real> TriangleFiller<'a, R> {
             };
             for source in 0..3 {
                 own.into_iter().for_each(|own| add(own, source, local(corner, source)));
-                for (place, terms) in &jumps {
-                    add(*place, source, -identity * terms[corner][source]);
-                }
             }
         }
     }

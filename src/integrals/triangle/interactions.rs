@@ -4,7 +4,7 @@ use pulp::{Simd, WithSimd};
 use smallvec::SmallVec;
 
 use super::close_pairs::{self, ClosePairs, Test};
-use super::mfie_correction::{Terms, jumps};
+use super::mfie_correction::jumps;
 use super::pair::{CFIE, DUAL, EFIE, Entries, Kind, Tester};
 use super::table::FacetTable;
 use crate::basis::Triangle;
@@ -93,13 +93,6 @@ impl<'a, R: Real> Interactions<'a, R> {
                 self.entries[2 * pair * stride + source] += R::of(-share * term);
             }
         }
-    }
-
-    /// The places of the sources that share a side with the triangle last tested, with their jumps.
-    pub fn jumps(&self, triangle: &Triangle) -> impl Iterator<Item = (usize, Terms)> {
-        self.singular
-            .iter()
-            .filter_map(|&source| Some((source, jumps(triangle, self.sources[source])?)))
     }
 
     /// The place of the triangle that was last tested, if it is among the sources.

@@ -11,3 +11,4 @@ pub mod pair;
 pub mod potential;
 pub mod radiator;
 pub mod table;
+pub mod transition;

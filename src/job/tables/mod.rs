@@ -114,7 +114,7 @@ impl JobFile {
         if context.is_fitted {
             self.prepare_fit()?;
         }
-        context.media = medium::resolve_all(&self.medium, &context).under("medium")?;
+        context.media = medium::resolve_all(&mut self.medium, &mut context).under("medium")?;
         let Surfaces { parts, finishes } =
             part::resolve_all(&mut self.part, &mut context).under("part")?;
         source.part_names = context.hosts.tables.iter().map(|table| table.0.clone()).collect();
@@ -153,7 +153,7 @@ impl JobFile {
 
         let warnings = context.warnings.iter().map(|warning| source.describe(warning)).collect();
         let Context { frequencies, media, bistatic, .. } = context;
-        let problem = Problem {
+        let mut problem = Problem {
             band: extremes(frequencies.iter().copied()),
             frequencies,
             media,
@@ -167,6 +167,7 @@ impl JobFile {
             dipoles,
             provenance: Arc::new(source),
         };
+        problem.follow_surface_waves();
         let outputs =
             Outputs { pattern, monostatic, bistatic, fields, currents, conditioning, reconstruct };
         let job = Job { path, problem, settings, outputs, filled_in: String::new(), warnings };

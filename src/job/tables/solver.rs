@@ -12,11 +12,34 @@ use crate::job::syntax::{Auto, Form, Length};
 use crate::linalg::Krylov;
 use crate::physics::SPEED_OF_LIGHT;
 use crate::problem::{
-    CubeSide, Discretization, Equation, Method, Preconditioner, Quadrature, Settings, WireBasis,
+    Accuracy, CubeSide, Discretization, Equation, Method, Preconditioner, Quadrature, Settings,
+    WireBasis,
 };
-use crate::text::choice;
+use crate::text::table::number;
+use crate::text::{choice, clip};
 
 const TRIANGLE_RULES: [usize; 12] = [1, 3, 4, 6, 7, 12, 13, 16, 27, 48, 75, 108];
+
+/// The relative errors that may be asked for.
+const ACCURACIES: std::ops::RangeInclusive<f64> = 1e-4..=1.0;
+/// The tolerance over such an error, and the errors below which the far interactions take more digits.
+const TOLERANCE_FOR_ACCURACY: f64 = 0.02;
+const DIGITS_FOR_ACCURACY: [(f64, usize); 3] = [(2e-3, 4), (1.5e-2, 3), (f64::MAX, 2)];
+
+fn accuracy(text: &str) -> Checked<Accuracy> {
+    let lower = text.trim().to_lowercase();
+    let value = |unit: &str| number(lower.strip_suffix(unit)?.trim());
+    let found = value("db").map(Accuracy::Decibels).or(value("%").map(Accuracy::Percent));
+    let found = found.ok_or_else(|| {
+        Fault::new(format!("expected such as \"0.2 dB\" or \"1 %\", found {:?}", clip(text)))
+    })?;
+    if !ACCURACIES.contains(&found.relative()) {
+        let [least, most] =
+            [ACCURACIES.start(), ACCURACIES.end()].map(|&end| found.words(found.in_its_unit(end)));
+        return Err(Fault::new(format!("must be from {least} to {most}")));
+    }
+    Ok(found)
+}
 
 choice! {
     /// How the field on wires is tested.
@@ -29,6 +52,8 @@ choice! {
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub struct SolverTable {
+    /// Such as `"0.2 dB"` or `"1 %"`. The mesh is [refined](accuracy.md) until the outputs have settled to it.
+    accuracy: Option<String>,
     /// The [integral equation](theory.md#integral-equations). `auto` uses CFIE on closed surfaces,
     /// and EFIE on open sheets, junctions, thin parts' rims and narrow gaps.
     equation: Equation,
@@ -77,6 +102,7 @@ pub struct SolverTable {
 impl Default for SolverTable {
     fn default() -> Self {
         Self {
+            accuracy: None,
             equation: Equation::Auto,
             alpha: Auto(None),
             discretization: None,
@@ -162,15 +188,25 @@ impl SolverTable {
         let discretization = *self.discretization.get_or_insert(usual);
         let may_follow_shape = !context.is_driven && discretization == Discretization::Corrected;
         self.alpha.0 = self.alpha.0.or((!may_follow_shape).then_some(alpha));
+        let accuracy = self.accuracy.as_deref().map(accuracy).transpose().under("accuracy")?;
+        if accuracy.is_some() && (is_study || context.is_fitted || point_matching.is_some()) {
+            let cause = "does not go with [conditioning], [reconstruct] or point matching, which take the mesh as it is";
+            return Err(Fault::at("accuracy", cause));
+        }
+        let relative = accuracy.map_or(f64::INFINITY, Accuracy::relative);
+        let least_digits =
+            DIGITS_FOR_ACCURACY.iter().find(|own| relative < own.0).map_or(1, |own| own.1);
+        let tight = TOLERANCE_FOR_ACCURACY * relative;
         Ok(Settings {
+            accuracy,
             equation: self.equation,
             alpha: within(alpha, 0.0..=1.0, "").under("alpha")?,
             is_alpha_free: self.alpha.0.is_none(),
             discretization,
             method: if point_matching.is_some() { Method::Dense } else { self.method },
             cube: self.cube.0.map(|Length([metres, wavelengths])| CubeSide { metres, wavelengths }),
-            digits: count_within(self.digits, 1, 5).under("digits")?,
-            tolerance: self.tolerance,
+            digits: count_within(self.digits, 1, 5).under("digits")?.max(least_digits),
+            tolerance: self.tolerance.min(tight),
             max_iterations: count_within(self.max_iterations, 1, limits::ITERATIONS)
                 .under("max_iterations")?,
             krylov: self.krylov,
@@ -178,7 +214,8 @@ impl SolverTable {
             compress: self.compress,
             interpolate: self.interpolate,
             interpolation_tolerance: within(self.interpolation_tolerance, 1e-12..=0.5, "")
-                .under("interpolation_tolerance")?,
+                .under("interpolation_tolerance")?
+                .min(0.1 * relative),
             quadrature: self.quadrature(),
             allow_coarse: self.allow_coarse,
             point_matching,

@@ -2,6 +2,7 @@
 
 mod accepted;
 mod antennas;
+mod media;
 mod parameters;
 mod properties;
 mod refused;

@@ -79,6 +79,8 @@ struct Request<'a> {
     /// In the millimetres of OpenCASCADE. Without a frequency there is none.
     edge: Option<f64>,
     edge_is_given: bool,
+    /// By which all edges are then divided.
+    density: f64,
     only: &'a [String],
     metal: &'a [String],
     fuses: bool,
@@ -127,6 +129,7 @@ pub fn meshed(
         // In single precision, so that the rounding of a rotation does not change the key.
         edge: asked.map(|asked| f64::from((asked / metres) as f32)),
         edge_is_given: edge.is_some(),
+        density: part.density,
         only: &part.only,
         metal: part.fill.as_ref().map_or(&[], |fill| &fill.metal),
         fuses: part.repair,

@@ -38,7 +38,7 @@ impl Sizes {
             Some(edge) if request.edge_is_given => edge,
             Some(edge) => edge.min(triangle::edge_for(area, FEWEST_TRIANGLES)),
             None => triangle::edge_for(area, DESCRIBED_TRIANGLES),
-        };
+        } / request.density;
         let triangles = area / (triangle::EQUILATERAL_AREA * edge * edge);
         let size = format!(
             "it is about {} m long, and its edges would be {} m",
@@ -57,7 +57,7 @@ impl Sizes {
         Ok(Self {
             edge,
             shortest: edge / MOST_REFINEMENT[choice],
-            edges_per_turn: EDGES_PER_TURN[choice],
+            edges_per_turn: (f64::from(EDGES_PER_TURN[choice]) * request.density).round() as u32,
             sewing_gap: (SEWING[0] * extent.length()).min(SEWING[1] * edge),
             triangles,
         })

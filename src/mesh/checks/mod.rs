@@ -140,10 +140,11 @@ fn names([one, other]: [&Part; 2]) -> String {
     }
 }
 
-/// Those of a built-in shape are what its sizes ask for.
+/// Those of a built-in shape are what its sizes ask for, and those in rows along edges are meant too.
 fn slivers(mesh: &Mesh, parts: &[Part]) -> Vec<Finding> {
+    let is_given = |part: &Part| is_file(part) && part.rows == 0;
     (0..mesh.metal_count)
-        .filter(|&t| is_file(&parts[mesh.part_of[t] as usize]))
+        .filter(|&t| is_given(&parts[mesh.part_of[t] as usize]))
         .filter(|&t| triangle::flatness(mesh.corners(t)) < triangle::SLIVER)
         .map(|t| Finding { place: mesh.centroid(t), triangles: [t; 2] })
         .collect()

@@ -5,63 +5,37 @@
 //! by the u that solves Σ A·(n·nᵀ + s·I)·u = Σ A·(1 + s)·d·n. The sums are over its triangles, of area A,
 //! normal n and mean distance d from the true surface, and s is `STIFFNESS`.
 
-use std::collections::HashMap;
-
-use glam::{DAffine3, DMat3};
+use glam::DMat3;
 use itertools::Itertools;
 use rayon::prelude::*;
 
+use super::TrueSurface;
 use crate::mesh::geometry::{Bounds, BoxTree, triangle};
-use crate::mesh::{Mesh, Thickness, shapes};
+use crate::mesh::{Mesh, Thickness};
 use crate::numerics::Vec3;
-use crate::problem::{Geometry, Problem, Shape, Simulation};
+use crate::problem::{Problem, Simulation};
 
 /// How strongly a vertex resists sliding along the surface, beside the pull of its triangles.
 const STIFFNESS: f64 = 0.02;
-/// As fractions of an edge: a smaller bulge is rounding, and a larger one is no shallow arc.
-const BULGES: std::ops::Range<f64> = 1e-5..0.3;
 /// A triangle stays as it is if anything else lies within this many of its moves.
 const CLEARANCE: f64 = 2.0;
 
-/// Tells how far the true surface is from the middle of an edge.
+/// The true surface beside a mesh.
 struct ExactSurface<'a> {
     mesh: &'a Mesh,
-    /// For each part that is a curved shape: that, its placing, and the inverse.
-    shapes: Vec<Option<(&'a Shape, DAffine3, DAffine3)>>,
-    /// The middle nodes of second-order elements.
-    middles: HashMap<[[u64; 3]; 2], Vec3>,
-}
-
-fn key(ends: [Vec3; 2]) -> [[u64; 3]; 2] {
-    let [a, b] = ends.map(|end| (end + 0.0).to_array().map(f64::to_bits));
-    [a.min(b), a.max(b)]
+    truth: TrueSurface<'a>,
 }
 
 impl<'a> ExactSurface<'a> {
     fn new(mesh: &'a Mesh, problem: &'a Problem, arcs: &[[Vec3; 3]]) -> Self {
-        let shapes = problem.parts.iter().map(|part| match &part.geometry {
-            Geometry::Shape { shape, .. } if shapes::is_curved(shape) => {
-                Some((shape, part.transform, part.transform.inverse()))
-            }
-            _ => None,
-        });
-        let middles = arcs.iter().map(|&[a, b, middle]| (key([a, b]), middle)).collect();
-        Self { mesh, shapes: shapes.collect(), middles }
+        Self { mesh, truth: TrueSurface::new(&problem.parts, arcs) }
     }
 
     /// Of the side opposite a corner.
     fn bulge(&self, triangle: usize, corner: usize) -> Vec3 {
         let corners = self.mesh.corners(triangle);
-        let ends @ [a, b] = [corners[(corner + 1) % 3], corners[(corner + 2) % 3]];
-        let middle = match &self.shapes[self.mesh.parts()[triangle] as usize] {
-            Some((shape, placing, back)) => {
-                let own = shapes::true_middle(shape, ends.map(|end| back.transform_point3(end)));
-                Some(placing.transform_point3(own))
-            }
-            None => self.middles.get(&key(ends)).copied(),
-        };
-        let bulge = middle.map_or(Vec3::ZERO, |middle| middle - a.midpoint(b));
-        if BULGES.contains(&(bulge.length() / a.distance(b))) { bulge } else { Vec3::ZERO }
+        self.truth
+            .bulge(self.mesh.parts()[triangle], [1, 2].map(|step| corners[(corner + step) % 3]))
     }
 
     /// For each vertex, the move that best cancels the mean distances of its triangles and free edges.
@@ -128,7 +102,7 @@ impl Mesh {
     pub fn correct_curvature(&mut self, simulation: Simulation) {
         let arcs = std::mem::take(&mut self.arcs);
         let exact = ExactSurface::new(self, simulation.problem, &arcs);
-        if arcs.is_empty() && exact.shapes.iter().all(Option::is_none) {
+        if exact.truth.is_flat() {
             return;
         }
         let mut moves = exact.moves();

@@ -17,9 +17,11 @@ const MOST_TAKEN: f64 = 0.9;
 impl Mesh {
     /// Weighs each edge of a closed surface or of a dielectric interface that is no junction.
     /// Thin parts get none: there the identity must cancel against the opposite face's field.
-    pub fn weigh_mfie_correction(&mut self) {
+    /// An open surface gets them if its equation `has_identity`, for a triangle.
+    pub fn weigh_mfie_correction(&mut self, has_identity: impl Fn(usize) -> bool + Sync) {
         let (edges, count) = (self.edges(), self.triangles.len());
-        let limits: Vec<f64> = (0..count).into_par_iter().map(|t| self.weight_limit(t)).collect();
+        let limits: Vec<f64> =
+            (0..count).into_par_iter().map(|t| self.weight_limit(t, has_identity(t))).collect();
         let mut mfie_weights = vec![[0.0; 3]; count];
         for edge in 0..edges.len() {
             let sides = edges.sides(edge);
@@ -43,8 +45,8 @@ impl Mesh {
     }
 
     /// A triangle's own term in the weights: its area over Σl², or less for a sliver; 0 on a sheet.
-    fn weight_limit(&self, triangle: usize) -> f64 {
-        if self.is_metal(triangle) && !self.closed[triangle] {
+    fn weight_limit(&self, triangle: usize, has_identity: bool) -> f64 {
+        if self.is_metal(triangle) && !self.closed[triangle] && !has_identity {
             return 0.0;
         }
         let corners = self.corners(triangle);

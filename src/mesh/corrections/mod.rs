@@ -8,6 +8,8 @@ mod curvature_correction;
 mod field_points;
 mod mfie_correction;
 mod thin;
+mod true_surface;
 
 pub use field_points::Shifts;
 pub use thin::{GAP_AREA, GAP_PARALLEL, NARROW_GAP, Thickness};
+pub use true_surface::TrueSurface;

@@ -45,7 +45,7 @@ fn rough_mesh(shape: &Shape, triangles: f64) -> Option<TriangleSoup> {
         Shape::Plate { size, .. } => &Shape::Plate { size, cells: None },
         _ => shape,
     };
-    let mesh = |edge: f64| shapes::generate(shape, edge, false, 1 << 20).ok();
+    let mesh = |edge: f64| shapes::generate(shape, (edge, false, 1.0), 1 << 20).ok();
     mesh(triangle::edge_for(mesh(f32::MAX.into())?.area(), triangles))
 }
 
@@ -105,9 +105,12 @@ fn of_part(comm: &Communicator, part: &Part) -> Option<TriangleSoup> {
             let file = FacetFile::open(path)?;
             Some(TriangleSoup::of_corners(file.read(share.of(file.count))?.into_iter()))
         }
-        Geometry::Shape { shape, edge_is_default, .. } => {
-            shapes::generate_share(shape, (edge_of(part)?, *edge_is_default), usize::MAX, share)
-                .ok()
-        }
+        Geometry::Shape { shape, edge_is_default, .. } => shapes::generate_share(
+            shape,
+            (edge_of(part)?, *edge_is_default, part.density),
+            usize::MAX,
+            share,
+        )
+        .ok(),
     }
 }

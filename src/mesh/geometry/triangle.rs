@@ -92,3 +92,11 @@ pub fn pierce([start, end]: [Vec3; 2], [a, b, c]: [Vec3; 3], slack: f64) -> Opti
     let inside = [u, v, 1.0 - u - v, s, 1.0 - s].iter().all(|&x| x >= -slack);
     inside.then(|| start + s * along)
 }
+
+/// At each corner, in radians.
+pub fn angles(corners: [Vec3; 3]) -> [f64; 3] {
+    [0, 1, 2].map(|own| {
+        let [u, v] = [1, 2].map(|step| corners[(own + step) % 3] - corners[own]);
+        u.angle_between(v)
+    })
+}

@@ -1,13 +1,13 @@
 //! Builds the mesh of a problem's parts and wires, by the steps that `mesh` lists.
 
-use super::{MediumBoxes, Welded, Welder, ground, in_part, placing};
+use super::{MediumBoxes, Welded, Welder, ground, in_part, layers, placing};
 use crate::error::{Error, Result};
 use crate::mesh::checks::{self, Crossings};
 use crate::mesh::repair::{self, Outcome, refinement};
-use crate::mesh::topology::{Bodies, Edges, Shells, TriangleSoup, quadrilaterals};
+use crate::mesh::topology::{Bodies, Edges, Role, Shells, TriangleSoup, quadrilaterals};
 use crate::mesh::wires::WireBuilder;
 use crate::mesh::{FEWEST_TRIANGLES, Mesh, MeshContext, Origin, regions};
-use crate::problem::{Geometry, Part, Simulation};
+use crate::problem::{Finish, Geometry, Part, Simulation};
 
 /// Every corner of every triangle must have a 32-bit index.
 const INDEXABLE_TRIANGLES: usize = u32::MAX as usize / 4;
@@ -55,10 +55,17 @@ impl<'a> MeshBuilder<'a> {
         let (mut welder, mut origins, mut doubts) = (Welder::default(), Vec::new(), Vec::new());
         let mut notes = Vec::new();
         let (placed, medium_boxes) = place_all(parts, refinement, max_triangles)?;
-        for (part, (mut soup, origin)) in parts.iter().zip(placed) {
+        let has_sheets = context.finishes.iter().any(Finish::is_sheet);
+        for (index, (part, (mut soup, origin))) in parts.iter().zip(placed).enumerate() {
             let refuse = |cause: Error| refusal(part, cause);
             if has_dielectrics {
                 regions::mark(part, &mut soup).map_err(refuse)?;
+            }
+            if has_sheets {
+                regions::mark_opaque(
+                    &mut soup,
+                    context.finishes.iter().filter(|own| own.parts.contains(&index)),
+                );
             }
             if has_ground && let dropped @ 1.. = ground::stand(&mut soup).map_err(refuse)? {
                 let text = format!("the ground replaces {dropped} triangles that lie in it");
@@ -92,6 +99,7 @@ impl<'a> MeshBuilder<'a> {
         };
         let outcome = repair::repair(&mut welded, input)?;
         if parts.iter().any(|part| part.fill.is_some()) {
+            layers::build(&mut welded.soup, parts, max_triangles)?;
             regions::label(&mut welded, parts, context, outcome == Outcome::Changed)?;
         }
         let given = if outcome == Outcome::Changed { 0 } else { count };
@@ -102,21 +110,35 @@ impl<'a> MeshBuilder<'a> {
     pub fn build(mut self, simulation: Simulation) -> Result<Mesh> {
         let Simulation { problem, settings, .. } = simulation;
         let (soup, room) = (&mut self.welded.soup, self.max_triangles);
-        let surroundings = (problem, &MeshContext::of(simulation), &self.medium_boxes);
-        let added = refinement::refine_gaps(soup, surroundings, room)?;
-        if added > 0 {
-            self.welded.report.notes.push(format!("narrow gaps take {added} more triangles"));
+        let (context, report) = (&MeshContext::of(simulation), &mut self.welded.report);
+        let has_kept = |part: usize| {
+            self.origins[part].is_some_and(|origin| origin.meshed_edge.is_none())
+                && report.remeshed.binary_search(&part).is_err()
+        };
+        let are_smoothed =
+            self.parts.iter().enumerate().map(|(index, part)| part.is_smoothed && has_kept(index));
+        refinement::smooth(soup, &Vec::from_iter(are_smoothed), context.has_ground);
+        let in_problem =
+            |error: Error| error.reword(|cause| format!("{}: {cause}", problem.name()));
+        refinement::refine_evenly(soup, (self.parts, context), has_kept, room)
+            .map_err(in_problem)?;
+        let in_gaps = refinement::refine_gaps(soup, (problem, context, &self.medium_boxes), room)?;
+        let in_rows = refinement::grade(soup, (self.parts, context), room).map_err(in_problem)?;
+        for (added, cause) in [(in_gaps, "narrow gaps"), (in_rows, "sharp edges")] {
+            report
+                .notes
+                .extend((added > 0).then(|| format!("{cause} take {added} more triangles")));
         }
-        let has_refined_gaps = added > 0;
+        let (has_refined_gaps, has_rows) = (in_gaps > 0, in_rows > 0);
         if problem.wires.is_empty() {
-            return Ok(Mesh { has_refined_gaps, ..self.build_surfaces()? });
+            return Ok(Mesh { has_refined_gaps, has_rows, ..self.build_surfaces()? });
         }
         let wires =
             WireBuilder::new(problem, settings.point_matching.is_some(), soup, &self.medium_boxes)?;
         refinement::refine_round(&wires.rings(), soup, room).map_err(|cause| {
             problem.refusal("wire", format!("the surface under the wires: {cause}"))
         })?;
-        let mut mesh = Mesh { has_refined_gaps, ..self.build_surfaces()? };
+        let mut mesh = Mesh { has_refined_gaps, has_rows, ..self.build_surfaces()? };
         wires.finish(&mut mesh, room)?;
         Ok(mesh)
     }
@@ -127,6 +149,8 @@ impl<'a> MeshBuilder<'a> {
         let Welded { mut soup, mut report } = self.welded;
         let (metal_count, regions) = regions::sort_metal_first(&mut soup);
         let halves = soup.mates();
+        let is_penetrable = Vec::from_iter(soup.opaque()[..metal_count].iter().map(|own| !own));
+        soup.groups.retain(|group| group.role == Role::Named);
         let TriangleSoup { vertices, triangles, part_of, groups, arcs, .. } = soup;
         let edges_of = |count: usize| Edges::new(&triangles[..count], vertices.len());
         let mut mesh = Mesh {
@@ -141,14 +165,14 @@ impl<'a> MeshBuilder<'a> {
             arcs,
             origins,
             has_ground,
+            is_penetrable: if is_penetrable.contains(&true) { is_penetrable } else { Vec::new() },
             ..Mesh::default()
         };
         let (bodies, wound) =
             Bodies::find(&mesh.vertices, mesh.metal_triangles(), mesh.metal_edges());
         mesh.reverse(&wound);
         let (vertices, metal, edges) = (&mesh.vertices, mesh.metal_triangles(), mesh.metal_edges());
-        let inward = Shells::new(vertices, metal, edges, has_ground)
-            .faces_inward(vertices, metal, &bodies, has_ground);
+        let inward = faces_inward(&mesh, &bodies);
         mesh.mate = quadrilaterals::pair(&halves, vertices, metal, edges);
         mesh.closed = inward.iter().map(Option::is_some).collect();
         mesh.closed_bodies = bodies.count_with(|t| inward[t].is_some());
@@ -169,6 +193,23 @@ impl<'a> MeshBuilder<'a> {
         mesh.faults.append(&mut report.places);
         Ok(Mesh { body_of: bodies.index, warnings: report.warnings, notes: report.notes, ..mesh })
     }
+}
+
+/// For each metal triangle of a closed surface, whether its normal points inwards. A sheet closes nothing.
+fn faces_inward(mesh: &Mesh, bodies: &Bodies) -> Vec<Option<bool>> {
+    let (vertices, has_ground) = (&mesh.vertices, mesh.has_ground);
+    let find = |metal: &[[u32; 3]], edges: &Edges, bodies: &Bodies| {
+        Shells::new(vertices, metal, edges, has_ground)
+            .faces_inward(vertices, metal, bodies, has_ground)
+    };
+    if mesh.is_penetrable.is_empty() {
+        return find(mesh.metal_triangles(), mesh.metal_edges(), bodies);
+    }
+    let opaque = mesh.metal_triangles().iter().zip(&mesh.is_penetrable).filter(|own| !own.1);
+    let opaque = Vec::from_iter(opaque.map(|own| *own.0));
+    let edges = Edges::new(&opaque, vertices.len());
+    let mut inward = find(&opaque, &edges, &Bodies::find(vertices, &opaque, &edges).0).into_iter();
+    mesh.is_penetrable.iter().map(|&own| if own { None } else { inward.next().flatten() }).collect()
 }
 
 /// Every part, as finely meshed as the media round it need; `room` triangles in all.

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::mesh::topology::TriangleSoup;
 use crate::numerics::Vec3;
 use crate::physics::SPEED_OF_LIGHT;
-use crate::problem::{Anchor, Metal, Simulation, Site};
+use crate::problem::{Anchor, Finish, Metal, Simulation, Site};
 
 #[derive(Default)]
 pub struct MeshContext {
@@ -15,6 +15,7 @@ pub struct MeshContext {
     pub is_transparent: bool,
     /// Some surface has an impedance that may let fields through.
     pub has_films: bool,
+    pub finishes: Vec<Finish>,
     /// Those whose metal is lossy or coated throughout.
     pub finished_parts: BTreeSet<usize>,
     /// In metres, at the highest frequency.
@@ -34,7 +35,7 @@ impl MeshContext {
         let pairs = rings().flat_map(|rings| rings.windows(2));
         let wires = Vec::from_iter(pairs.map(|pair| [pair[0].at, pair[1].at]));
         let joints = rings().flatten().filter(|ring| ring.is_given);
-        let is_film = |metal: &Metal| matches!(metal, Metal::Impedance(ohms) if ohms.norm() > 0.0);
+        let is_film = |metal: &Option<Metal>| matches!(metal, Some(Metal::Impedance(ohms)) if ohms.norm() > 0.0);
         let of_whole_parts = problem.finishes.iter().filter(|finish| finish.group.is_none());
         let middles = wires.iter().map(|[start, end]| start.midpoint(*end));
         Self {
@@ -42,6 +43,7 @@ impl MeshContext {
             allows_coarse: settings.allow_coarse,
             is_transparent: outputs.reconstruct.is_some(),
             has_films: problem.finishes.iter().any(|finish| is_film(&finish.metal)),
+            finishes: problem.finishes.clone(),
             finished_parts: of_whole_parts.flat_map(|finish| finish.parts.clone()).collect(),
             wavelength: SPEED_OF_LIGHT / problem.highest_frequency(),
             sources: problem.dipoles.iter().map(|dipole| dipole.at).chain(middles).collect(),

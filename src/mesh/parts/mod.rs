@@ -4,6 +4,7 @@
 pub mod assembly;
 pub mod context;
 pub mod ground;
+mod layers;
 pub mod placing;
 mod report;
 mod weld;

@@ -32,7 +32,7 @@ pub fn placed(part: &Part, index: f64, room: usize) -> Result<(TriangleSoup, Opt
         }
         Geometry::Shape { shape, edge, edge_is_default } => {
             let edge = if *edge_is_default { edge / index } else { *edge };
-            (shapes::generate(shape, edge, *edge_is_default, room)?, None)
+            (shapes::generate(shape, (edge, *edge_is_default, part.density), room)?, None)
         }
     };
     if !part.only.is_empty() {

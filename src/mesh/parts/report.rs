@@ -16,6 +16,8 @@ pub struct Report {
     pub notes: Vec<String>,
     /// Where repairs were made.
     pub places: Vec<Fault>,
+    /// In rising order: the parts that were remeshed as a whole.
+    pub remeshed: Vec<usize>,
 }
 
 pub fn in_part(part: &Part, text: impl Display) -> String {

@@ -9,7 +9,7 @@ use super::{Report, counted, in_part};
 use crate::error::{Error, Result};
 use crate::mesh::geometry::{describe_point, triangle};
 use crate::mesh::is_file;
-use crate::mesh::topology::{DisjointSets, TriangleSoup};
+use crate::mesh::topology::{DisjointSets, Role, TriangleSoup};
 use crate::numerics::Vec3;
 use crate::problem::Part;
 
@@ -153,7 +153,9 @@ impl Welder {
         }
         soup.keep((0..statuses.len()).filter(|&t| statuses[t] == Status::Kept));
         soup.drop_unused_vertices();
-        soup.groups.retain(|group| !group.is_empty());
+        // An empty group of metal still says that the other triangles are none.
+        soup.groups
+            .retain(|group| !group.is_empty() || matches!(group.role, Role::Metal | Role::Opaque));
         Ok(Welded { soup, report })
     }
 }

@@ -29,9 +29,10 @@ pub fn regions(
 ) -> Result<Vec<[u8; 2]>> {
     let probes = probes(soup, shells);
     let mut bodies = Vec::new();
-    for group in soup.groups.iter().filter(|group| group.role == Role::Body) {
-        let part = &parts[group.part as usize];
-        let region = part.fill.as_ref().map_or(0, |fill| fill.region as u8);
+    for group in &soup.groups {
+        let (Role::Body(region), part) = (group.role, &parts[group.part as usize]) else {
+            continue;
+        };
         let enclosure = Enclosure::new(soup, &group.triangles, is_metal, has_ground);
         bodies.push(Body { part, region, enclosure, shells: Vec::new() });
     }

@@ -19,7 +19,7 @@ use super::parts::{Welded, placing};
 use super::topology::{Bodies, Group, Role, Shells, TriangleSoup};
 use super::{Mesh, MeshContext};
 use crate::error::Result;
-use crate::problem::Part;
+use crate::problem::{Finish, Part};
 
 /// Marks, by hidden groups, which of a part's triangles are metal, and which bound a body.
 pub fn mark(part: &Part, soup: &mut TriangleSoup) -> Result<()> {
@@ -28,11 +28,29 @@ pub fn mark(part: &Part, soup: &mut TriangleSoup) -> Result<()> {
         None => vec![Group::hidden(Role::Metal, all)],
         Some(fill) => vec![
             Group::hidden(Role::Metal, placing::members(soup, &fill.metal, "metal")?),
-            Group::hidden(Role::Body, all),
+            Group::hidden(Role::Body(fill.region as u8), all),
         ],
     };
     soup.groups.extend(marks);
     Ok(())
+}
+
+/// Marks the triangles of a part that are real metal, in a model with sheets. `finishes` are the part's.
+pub fn mark_opaque<'f>(soup: &mut TriangleSoup, finishes: impl Iterator<Item = &'f Finish>) {
+    let (mut is_opaque, is_metal) = (soup.metal(), soup.metal());
+    for finish in finishes {
+        // A group that the mesh lacks is refused when the finishes are laid out.
+        let of_group = |name: &String| {
+            placing::members(soup, std::slice::from_ref(name), "").unwrap_or_default()
+        };
+        let members =
+            finish.group.as_ref().map_or_else(|| (0..is_metal.len() as u32).collect(), of_group);
+        members
+            .into_iter()
+            .for_each(|t| is_opaque[t as usize] = is_metal[t as usize] && !finish.is_sheet());
+    }
+    let opaque = (0..).zip(is_opaque).filter(|own| own.1).map(|own| own.0);
+    soup.groups.push(Group::hidden(Role::Opaque, opaque));
 }
 
 /// Finds the regions of a marked surface, and drops the triangles that part nothing.
@@ -50,9 +68,9 @@ pub fn label(
     let shells = Shells::new(&soup.vertices, &soup.triangles, &soup.edges(), context.has_ground);
     let mut regions = media::regions(soup, &shells, &is_metal, parts, context.has_ground)?;
     if was_cut {
-        media::empty_shielded(soup, &shells, &is_metal, context, &mut regions);
+        media::empty_shielded(soup, &shells, &soup.opaque(), context, &mut regions);
     }
-    soup.groups.retain(|group| group.role != Role::Body);
+    soup.groups.retain(|group| !group.role.is_body());
     let mut by_regions = Vec::from_iter(0..regions.len() as u32);
     by_regions.sort_by_key(|&triangle| regions[triangle as usize]);
     for alike in by_regions.chunk_by(|&a, &b| regions[a as usize] == regions[b as usize]) {
@@ -71,7 +89,7 @@ pub fn label(
     Ok(())
 }
 
-/// Puts the metal first in a labelled soup, and drops its hidden groups. Returns the number of metal
+/// Puts the metal first in a labelled soup, and drops the groups that label it. Returns the number of metal
 /// triangles, and the regions of every triangle unless all are free space.
 pub fn sort_metal_first(soup: &mut TriangleSoup) -> (usize, Vec<[u8; 2]>) {
     let is_metal = soup.metal();
@@ -81,7 +99,9 @@ pub fn sort_metal_first(soup: &mut TriangleSoup) -> (usize, Vec<[u8; 2]>) {
             group.triangles.iter().for_each(|&triangle| regions[triangle as usize] = pair);
         }
     }
-    soup.groups.retain(|group| group.role == Role::Named && !group.is_empty());
+    soup.groups.retain(|group| {
+        group.role == Role::Opaque || (group.role == Role::Named && !group.is_empty())
+    });
     if regions.iter().all(|&pair| pair == [0; 2]) {
         return (regions.len(), Vec::new());
     }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use crate::error::{Error, Result};
 use crate::mesh::geometry::{Bounds, BoxTree, describe_point, triangle};
 use crate::mesh::may_cut_itself;
-use crate::mesh::topology::{Role, TriangleSoup};
+use crate::mesh::topology::TriangleSoup;
 use crate::numerics::Vec3;
 use crate::problem::Part;
 
@@ -39,7 +39,7 @@ pub fn refuse_contacts(soup: &TriangleSoup, parts: &[Part]) -> Result<()> {
             Some((own, other, place?))
         })
     };
-    let mut bodies = soup.groups.iter().filter(|group| group.role == Role::Body);
+    let mut bodies = soup.groups.iter().filter(|group| group.role.is_body());
     let found = bodies.find_map(|body| body.triangles.par_iter().find_map_first(first_contact));
     let Some((own, other, place)) = found else { return Ok(()) };
     let both = [own, other].map(|triangle| &parts[part_of[triangle] as usize]);

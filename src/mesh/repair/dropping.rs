@@ -19,7 +19,7 @@ pub fn drop_shielded(
     changes: &mut Changes,
 ) {
     let is_metal =
-        |face: &Face| surface.label(face).is_metal && surface.tolerances(face).is_repaired;
+        |face: &Face| surface.label(face).is_opaque && surface.tolerances(face).is_repaired;
     let metal = surface.select(is_metal);
     let triangles = Vec::from_iter(metal.iter().map(|&index| surface.faces[index].corners));
     // A gap on a part that is not repaired lies on none of those triangles, but in a space between them.

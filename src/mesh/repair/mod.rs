@@ -257,6 +257,7 @@ impl<'a> Repair<'a> {
         for (index, part) in parts.iter().enumerate() {
             let (own, after) = (&treatments[index], measures[index]);
             let distance = fidelity.distances.get(index).copied().unwrap_or(0.0);
+            report.remeshed.extend(own.edge.map(|_| index));
             let (from, to) = (own.measures.triangles, after.triangles);
             let text = match own.edge {
                 _ if to == 0 => {

@@ -106,8 +106,8 @@ impl Surface {
     /// their parts that is lossy or coated metal, or else metal, or else to the first.
     pub fn united(&mut self, faces: [Face; 2]) -> Face {
         let rank = |face: &Face| {
-            let Label { part, is_metal, .. } = *self.label(face);
-            (!is_metal, !self.finished_parts.contains(&(part as usize)), part)
+            let Label { part, is_opaque, .. } = *self.label(face);
+            (!is_opaque, !self.finished_parts.contains(&(part as usize)), part)
         };
         let [first, second] =
             if rank(&faces[1]) < rank(&faces[0]) { [1, 0] } else { [0, 1] }.map(|i| faces[i]);

@@ -154,8 +154,11 @@ fn treatment(input: Input, part_index: usize, measures: Measures) -> Treatment {
     if has_wrong_size && asked.is_none() && TOO_COARSE * mean > wavelength && is_doubtful {
         return Treatment { is_repaired: false, ..kept };
     }
+    // Gmsh has met the density already.
+    let edge = if meshed.is_some() && asked.is_none() { edge } else { edge / part.density };
+    let coarser = (part.density < 1.0 && meshed.is_none()).then(|| mean / part.density);
     Treatment {
-        edge: (has_wrong_size || (is_uneven && measures.slivers > 0)).then_some(edge),
+        edge: (has_wrong_size || (is_uneven && measures.slivers > 0)).then_some(edge).or(coarser),
         // An antenna's mesh is graded towards its feed, and Gmsh's to the curvature.
         edge_if_faulty: (is_uneven || (!context.has_feeds() && meshed.is_none())).then_some(edge),
         ..kept

@@ -18,7 +18,7 @@ pub fn plate(size: [f64; 2], cells: Option<[usize; 2]>, density: Density) -> Res
         Some([0, _] | [_, 0]) => {
             return Err(Error::Input("a plate needs at least one cell each way".into()));
         }
-        Some(cells) => cells.map(|count| count as f64),
+        Some(cells) => cells.map(|count| (count as f64 * density.factor).round()),
         None => cell_counts(size, DEFAULT_LEAST_PLATE_CELLS, density),
     };
     require_room(2.0 * nx * ny, density.room)?;

@@ -55,6 +55,8 @@ struct Density<'a> {
     edge: f64,
     /// The user named no edge, so a small or curved body may have a shorter one.
     may_refine: bool,
+    /// By which the edge, and any that the geometry calls for, have been divided.
+    factor: f64,
     /// The most triangles allowed.
     room: usize,
 }
@@ -62,27 +64,25 @@ struct Density<'a> {
 impl Density<'_> {
     /// The edge for a body whose geometry calls for one no longer than `needed`.
     fn edge_within(self, needed: f64) -> f64 {
-        if self.may_refine { self.edge.min(needed) } else { self.edge }
+        if self.may_refine { self.edge.min(needed / self.factor) } else { self.edge }
     }
 }
 
-pub fn generate(
-    shape: &Shape,
-    edge: f64,
-    edge_is_default: bool,
-    room: usize,
-) -> Result<TriangleSoup> {
-    generate_share(shape, (edge, edge_is_default), room, Share { index: 0, count: 1, sum: &|_| () })
+/// The mean edge, whether the user has left it open, and by how much it is then divided.
+pub type Fineness = (f64, bool, f64);
+
+pub fn generate(shape: &Shape, fineness: Fineness, room: usize) -> Result<TriangleSoup> {
+    generate_share(shape, fineness, room, Share { index: 0, count: 1, sum: &|_| () })
 }
 
 /// The shares follow each other in the order of the whole shape's triangles. A board has only one.
 pub fn generate_share(
     shape: &Shape,
-    (edge, edge_is_default): (f64, bool),
+    (edge, may_refine, factor): Fineness,
     room: usize,
     share: Share,
 ) -> Result<TriangleSoup> {
-    let density = Density { share, edge, may_refine: edge_is_default, room };
+    let density = Density { share, edge: edge / factor, may_refine, factor, room };
     let sizes = match *shape {
         Shape::Sphere { radius: size }
         | Shape::Disc { radius: size }

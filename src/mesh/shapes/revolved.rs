@@ -41,8 +41,9 @@ impl Counts {
     /// For a wall of this length along its slope. `fullness` is its mean radius over `radius`.
     fn new(radius: f64, length: f64, fullness: f64, caps: f64, density: Density) -> Result<Self> {
         let edge = density.edge_within(TAU * radius / DEFAULT_LEAST_AROUND);
+        let usual = edge * density.factor;
         let axial_edge =
-            density.edge_within((length / SLENDER_BANDS).max(edge).min(SLENDER_STRETCH * edge));
+            density.edge_within((length / SLENDER_BANDS).max(usual).min(SLENDER_STRETCH * usual));
         let around = (TAU * radius / edge).round().max(LEAST_AROUND);
         let bands = (length / (ROW_SPACING * axial_edge)).round().max(1.0);
         let cap_rings = cap_rings(around);
@@ -115,7 +116,11 @@ pub fn disc(radius: f64, density: Density) -> Result<TriangleSoup> {
 
 /// Through some (radius, z), each of which gets a ring.
 pub fn profile(points: &[[f64; 2]], density: Density) -> Result<TriangleSoup> {
-    let least = if density.may_refine { DEFAULT_LEAST_AROUND } else { LEAST_AROUND };
+    let least = if density.may_refine {
+        (DEFAULT_LEAST_AROUND * density.factor).round()
+    } else {
+        LEAST_AROUND
+    };
     let around = |radius: f64| {
         if radius > 0.0 { (TAU * radius / density.edge).round().max(least) } else { 0.0 }
     };

@@ -23,6 +23,10 @@ pub fn part(shape: Shape, edge: f64, edge_is_default: bool) -> Part {
     Part {
         fill: None,
         index: 1.0,
+        density: 1.0,
+        rows: 0,
+        faces: Vec::new(),
+        is_smoothed: false,
         only: Vec::new(),
         repair: true,
         name: "body".into(),

@@ -100,6 +100,11 @@ impl Edges {
         self.vertices[edge]
     }
 
+    /// The edge between two vertices.
+    pub fn find(&self, ends: [u32; 2]) -> Option<usize> {
+        self.vertices.binary_search(&undirected(ends)).ok()
+    }
+
     /// In order of triangle: one on a free edge, two inside a sheet, more at a junction.
     pub fn sides(&self, edge: usize) -> &[Side] {
         &self.sides[self.first_side[edge] as usize..self.first_side[edge + 1] as usize]

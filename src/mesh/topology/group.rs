@@ -13,10 +13,18 @@ pub enum Role {
     #[default]
     Named,
     Metal,
-    /// All triangles of a filled part.
-    Body,
+    /// Only in a model with sheets of some medium, which count as metal: the real metal.
+    Opaque,
+    /// All triangles of a filled part, or of one face of its layers; with the region inside.
+    Body(u8),
     /// The regions that the normals point into and out of.
     Faces([u8; 2]),
+}
+
+impl Role {
+    pub fn is_body(self) -> bool {
+        matches!(self, Self::Body(_))
+    }
 }
 
 /// If it is `Named`, it has a name, a label or both. An element may be in any number of groups.

@@ -3,14 +3,15 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Role, TriangleSoup};
+use super::TriangleSoup;
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Label {
     pub part: u32,
     /// Indices into the soup's groups, in rising order.
     groups: SmallVec<[u32; 4]>,
-    pub is_metal: bool,
+    /// Metal that no field passes.
+    pub is_opaque: bool,
     /// It bounds a body of some medium.
     pub is_interface: bool,
 }
@@ -25,12 +26,12 @@ pub struct Labels {
 impl Labels {
     /// With the number of each triangle's label.
     pub fn of(soup: &TriangleSoup) -> (Self, Vec<u32>) {
-        let ungrouped = |(&part, is_metal)| Label { part, is_metal, ..Label::default() };
-        let mut each = Vec::from_iter(soup.part_of.iter().zip(soup.metal()).map(ungrouped));
+        let ungrouped = |(&part, is_opaque)| Label { part, is_opaque, ..Label::default() };
+        let mut each = Vec::from_iter(soup.part_of.iter().zip(soup.opaque()).map(ungrouped));
         for (index, group) in (0..).zip(&soup.groups) {
             for &triangle in &group.triangles {
                 each[triangle as usize].groups.push(index);
-                each[triangle as usize].is_interface |= group.role == Role::Body;
+                each[triangle as usize].is_interface |= group.role.is_body();
             }
         }
         let mut labels = Self::default();
@@ -55,7 +56,7 @@ impl Labels {
         let mut label = self.get(first).clone();
         for other in others.iter().map(|&other| self.get(other)) {
             label.groups.extend_from_slice(&other.groups);
-            label.is_metal |= other.is_metal;
+            label.is_opaque |= other.is_opaque;
             label.is_interface |= other.is_interface;
         }
         label.groups.sort_unstable();

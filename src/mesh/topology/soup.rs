@@ -102,13 +102,24 @@ impl TriangleSoup {
         self.groups.iter_mut().for_each(|group| group.renumber(Some, |v| numbers[v as usize]));
     }
 
-    /// For each triangle, whether it is metal. All are, unless a group has a role.
+    /// For each triangle, whether it is metal or a sheet. All are, unless groups tell bodies from them.
     pub fn metal(&self) -> Vec<bool> {
-        let is_marked = self.groups.iter().any(|group| group.role != Role::Named);
-        let mut is_metal = vec![!is_marked; self.triangles.len()];
-        let groups = self.groups.iter().filter(|group| group.role == Role::Metal);
-        groups.flat_map(|group| &group.triangles).for_each(|&t| is_metal[t as usize] = true);
-        is_metal
+        self.with_role(Role::Metal).unwrap_or_else(|| vec![true; self.triangles.len()])
+    }
+
+    /// For each triangle, whether it is metal that no field passes.
+    pub fn opaque(&self) -> Vec<bool> {
+        self.with_role(Role::Opaque).unwrap_or_else(|| self.metal())
+    }
+
+    /// For each triangle, whether a group of this role has it. `None` if there is no such group.
+    fn with_role(&self, role: Role) -> Option<Vec<bool>> {
+        let mut has_role = None;
+        for group in self.groups.iter().filter(|group| group.role == role) {
+            let all = has_role.get_or_insert_with(|| vec![false; self.triangles.len()]);
+            group.triangles.iter().for_each(|&t| all[t as usize] = true);
+        }
+        has_role
     }
 
     /// Keeps those of which both halves are kept, by their new numbers.

@@ -74,6 +74,11 @@ impl Tube {
         Self { ends: shares.map(point), radii: shares.map(radius), ..*self }
     }
 
+    fn cut(self, pieces: u32) -> impl Iterator<Item = Self> {
+        let share = move |piece: u32| f64::from(piece) / f64::from(pieces);
+        (0..pieces).map(move |piece| self.part([piece, piece + 1].map(share)))
+    }
+
     /// The corners of the least box that holds it.
     pub fn bounds(&self) -> [Vec3; 2] {
         let spread = (1.0 - self.axis * self.axis).max(Vec3::ZERO).map(f64::sqrt);
@@ -290,7 +295,8 @@ impl<'a> WireBuilder<'a> {
         let mut segments = Vec::new();
         for (chain, gaps) in self.chains.iter_mut().zip(gaps) {
             let grading = Grading::new(chain, &gaps, &self.graph);
-            let count = segments.len() as f64 + grading.count();
+            let pieces = self.graph.wires[chain.runs[0].tube.wire as usize].pieces;
+            let count = segments.len() as f64 + grading.count() * f64::from(pieces);
             if count > room as f64 {
                 let cause = format!(
                     "with it there are {count:.3e} segments, and memory has room for {room}; check its \
@@ -299,7 +305,7 @@ impl<'a> WireBuilder<'a> {
                 return Err(self.remarks.refusal(chain.runs[0].tube.wire as usize, cause));
             }
             chain.segments = segments.len() as u32..count as u32;
-            segments.extend(grading.segments());
+            segments.extend(grading.segments().flat_map(|tube| tube.cut(pieces)));
         }
         Ok(segments)
     }

@@ -91,7 +91,7 @@ impl LocalModel {
             .resize(marks(is_on_own(&mesh, &|vertex| creases.get(vertex) == Some(&true))), false);
         mesh.thicknesses.resize(thicknesses, Thickness::Thick);
         if is_corrected {
-            mesh.weigh_mfie_correction();
+            mesh.weigh_mfie_correction(|_| false);
         }
         let is_own = |edge: usize| ownership.has_edge(mesh.edges(), edge);
         let mut functions = Function::all(&mesh);

@@ -80,10 +80,10 @@ fn coarser(real: &Problem, scale: f64) -> Problem {
 pub fn obstacle(Simulation { problem, settings, outputs }: Simulation) -> Option<Obstacle> {
     let has_shapes =
         problem.parts.iter().any(|part| matches!(part.geometry, Geometry::Shape { .. }));
-    let has_feeds = problem.sites().next().is_some() || !problem.dipoles.is_empty();
     let obstacles = [
-        (has_feeds || !problem.wires.is_empty(), "it has wires, ports, loads or dipoles"),
+        (problem.has_feeds(), "it has wires, ports, loads or dipoles"),
         (problem.has_dielectrics() || !problem.finishes.is_empty(), "it is not all perfect metal"),
+        (settings.accuracy.is_some(), "it is refined to an accuracy"),
         (problem.ground.is_some(), "it has a ground"),
         (problem.parts.iter().any(|part| !part.repair), "a part has repair = false"),
         (matches!(settings.method, Method::Dense | Method::Fmm), "the method is not \"mlfma\""),

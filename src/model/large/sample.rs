@@ -105,7 +105,7 @@ impl Model {
             let sides = facets.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
             // Each edge is a side of two triangles.
             sizes.push(
-                Sizes::together(&Vec::from_iter(sides.map(|ends| Sizes::of_edge(ends, 1.0))))
+                Sizes::together(&Vec::from_iter(sides.map(Sizes::of_edge)))
                     .refined(0.5 * ratio, 1.0),
             );
         }

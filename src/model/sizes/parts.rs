@@ -33,8 +33,10 @@ pub struct Sizes {
     pub total: f64,
     pub shortest: f64,
     pub longest: f64,
-    /// The total and the longest, with each edge times the greatest refractive index beside it.
+    /// The total and the longest, with each edge times the greatest index of the waves along it.
     optical: [f64; 2],
+    /// The total, with each edge times the greatest refractive index beside it.
+    in_media: f64,
     pub bounds: [Vec3; 2],
 }
 
@@ -45,37 +47,49 @@ impl Sizes {
         shortest: f64::INFINITY,
         longest: 0.0,
         optical: [0.0; 2],
+        in_media: 0.0,
         bounds: [Vec3::INFINITY, Vec3::NEG_INFINITY],
     };
 
     /// For each part, of the edges that count.
     pub fn of_edges(mesh: &Mesh, problem: &Problem, counts: impl Fn(usize) -> bool) -> Vec<Self> {
         let (mut sizes, edges) = (vec![Self::NONE; problem.parts.len()], mesh.edges());
-        let of_region =
-            |region: usize| problem.material(region, problem.highest_frequency()).scale().max(1.0);
-        let indices = Vec::from_iter((0..=problem.media.len()).map(of_region));
+        let mut along = vec![1.0_f64; problem.media.len() + 1];
+        for part in &problem.parts {
+            part.regions().for_each(|region| along[region] = along[region].max(part.index));
+        }
+        let of_region = |(region, along): (usize, f64)| {
+            let index = problem.material(region, problem.highest_frequency()).scale().max(1.0);
+            [index.min(along), index]
+        };
+        let indices = Vec::from_iter(along.into_iter().enumerate().map(of_region));
         // A model with bodies has no quadrilaterals.
         for edge in
             (0..edges.len()).filter(|&e| counts(e) && (mesh.has_media() || !mesh.is_diagonal(e)))
         {
             let regions =
                 edges.sides(edge).iter().flat_map(|side| mesh.regions(side.triangle as usize));
-            let index = regions.map(|region| indices[usize::from(region)]).fold(1.0, f64::max);
+            let greater = |[a, b]: [f64; 2], [c, d]: [f64; 2]| [a.max(c), b.max(d)];
+            let [along, index] =
+                regions.map(|region| indices[usize::from(region)]).fold([1.0; 2], greater);
+            let own = Self::of_edge(mesh.edge_ends(edge));
+            let own = Self { optical: [own.total * along; 2], in_media: own.total * index, ..own };
             let part = &mut sizes[mesh.parts()[edges.sides(edge)[0].triangle as usize] as usize];
-            *part = part.join(Self::of_edge(mesh.edge_ends(edge), index));
+            *part = part.join(own);
         }
         sizes
     }
 
-    /// Beside a medium of this refractive index.
-    pub fn of_edge([start, end]: [Vec3; 2], index: f64) -> Self {
+    /// In free space.
+    pub fn of_edge([start, end]: [Vec3; 2]) -> Self {
         let (total, bounds) = (start.distance(end), [start.min(end), start.max(end)]);
         Self {
             edges: 1.0,
             total,
             shortest: total,
             longest: total,
-            optical: [total * index; 2],
+            optical: [total; 2],
+            in_media: total,
             bounds,
         }
     }
@@ -88,6 +102,7 @@ impl Sizes {
             shortest: self.shortest / scale,
             longest: self.longest / scale,
             optical: [self.optical[0] * ratio / scale, self.optical[1] / scale],
+            in_media: self.in_media * ratio / scale,
             ..self
         }
     }
@@ -98,8 +113,13 @@ impl Sizes {
 
     /// Each segment counts as an edge of the wires' usual step, so that graded ones do not count as tiny.
     pub fn with_wires(self, wires: &Wires) -> Self {
-        let segment =
-            Self { edges: 1.0, total: wires.step, optical: [wires.step, 0.0], ..Self::NONE };
+        let segment = Self {
+            edges: 1.0,
+            total: wires.step,
+            optical: [wires.step, 0.0],
+            in_media: wires.step,
+            ..Self::NONE
+        };
         let segments = wires.segments.iter().map(|tube| Self { bounds: tube.bounds(), ..segment });
         segments.fold(self, Self::join)
     }
@@ -111,6 +131,7 @@ impl Sizes {
             shortest: self.shortest.min(other.shortest),
             longest: self.longest.max(other.longest),
             optical: [self.optical[0] + other.optical[0], self.optical[1].max(other.optical[1])],
+            in_media: self.in_media + other.in_media,
             bounds: [self.bounds[0].min(other.bounds[0]), self.bounds[1].max(other.bounds[1])],
         }
     }
@@ -120,7 +141,7 @@ impl Sizes {
     }
 
     pub fn mean_index(&self) -> f64 {
-        self.optical[0] / self.total
+        self.in_media / self.total
     }
 
     fn across(&self) -> f64 {
@@ -180,7 +201,8 @@ impl PartCheck<'_> {
                 format_frequency(self.frequency),
             )
         };
-        let (index, [total, longest]) = (self.sizes.mean_index(), self.sizes.optical);
+        let [total, longest] = self.sizes.optical;
+        let index = total / self.sizes.total;
         let density = self.wavelengths(total / self.sizes.edges).recip();
         let mean = finding("mean", self.sizes.mean_edge(), total / self.sizes.edges);
         let hint = self.likelier_unit().map_or(String::new(), |(hint, _)| format!(". {hint}"));

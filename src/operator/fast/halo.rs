@@ -67,7 +67,7 @@ impl<'a> Halo<'a> {
     /// Adds the halo of a strip of vectors to its owners' values. Collective.
     pub fn return_strips(&self, extended: &mut [ComplexStrip]) {
         let (own, halo) = extended.split_at_mut(self.own);
-        self.plan.deliver(self.comm, (halo, &mut Vec::new()), own, |sums, terms| {
+        self.plan.deliver(self.comm, 1, (halo, &mut Vec::new()), own, |sums, terms| {
             add_strips(sums.as_flattened_mut(), terms.as_flattened())
         });
     }
@@ -79,13 +79,13 @@ impl<'a> Halo<'a> {
         [own, &halo].concat()
     }
 
-    /// Adds the halo of one extended vector to its owners' values. Collective.
-    pub fn return_to_owners(&self, extended: &mut [C32]) {
-        let (own, halo) = extended.split_at_mut(self.own);
+    /// Adds the halo of extended vectors, stored side by side, to its owners' values. Collective.
+    pub fn return_to_owners(&self, extended: &mut [C32], width: usize) {
+        let (own, halo) = extended.split_at_mut(self.own * width);
         let add = |sums: &mut [C32], terms: &[C32]| {
             sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term)
         };
-        self.plan.deliver(self.comm, (halo, &mut Vec::new()), own, add);
+        self.plan.deliver(self.comm, width, (halo, &mut Vec::new()), own, add);
     }
 
     /// Adds values that are stored side by side to columns.

@@ -94,7 +94,7 @@ impl<'a> FastMatrix<'a> {
         } else {
             multiply_blocks(&mut || ());
         }
-        self.halo.return_to_owners(&mut self.y);
+        self.halo.return_to_owners(&mut self.y, 1);
         self.halo.add_to_columns(&self.y, 1, y);
         y.iter_mut().for_each(|y| *y = y.conj());
     }

@@ -22,13 +22,14 @@ pub struct Reader {
     case: Option<usize>,
 }
 
-/// If `path` is a readable result with this fingerprint: whether all of it converged and is physical.
+/// If `path` is a readable result with this fingerprint: whether all of it converged, and is physical and accurate.
 pub fn is_trusted(path: &Path, fingerprint: u64) -> Option<bool> {
     let result =
         Reader::open(path).ok().filter(|r| r.root_number("fingerprint") == Some(fingerprint))?;
     let mut cases = result.into_cases().ok()?.into_iter();
     cases.try_fold(true, |all, case| {
-        let flags = [case.list("solver/converged").ok()?, case.physical().ok()?].concat();
+        let accurate = case.list("solver/accurate").unwrap_or_default();
+        let flags = [case.list("solver/converged").ok()?, case.physical().ok()?, accurate].concat();
         Some(all & !flags.contains(&false))
     })
 }

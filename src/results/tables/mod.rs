@@ -213,6 +213,9 @@ fn solver(result: &Reader) -> Result<Table> {
         table.along(0, "interpolated", Values::flags(interpolated));
         table.along(0, "interpolation_error", reals("solver/interpolation_error")?);
     }
+    if result.holds("solver", "estimated_error")? {
+        table.along(0, "estimated_error", reals("solver/estimated_error")?);
+    }
     for stage in result.members("solver/seconds")? {
         let seconds = reals(&format!("solver/seconds/{stage}"))?;
         table.along(0, &format!("seconds_{stage}"), seconds);

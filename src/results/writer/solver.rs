@@ -20,6 +20,12 @@ pub fn write_solver(group: &Group, solutions: &[Solution], memory: &[u64]) -> Re
     each.number("converged", DIMENSIONLESS, |s| s.converged)?;
     each.number("interpolated", DIMENSIONLESS, |s| s.interpolation_error.is_some())?;
     each.number("interpolation_error", DIMENSIONLESS, |s| s.interpolation_error.unwrap_or(0.0))?;
+    if let Some(first) = solutions.iter().find_map(|s| s.estimate.as_ref()) {
+        each.number("estimated_error", &first.unit, |s| {
+            s.estimate.as_ref().map_or(f64::NAN, |own| own.error)
+        })?;
+        each.number("accurate", DIMENSIONLESS, Solution::is_accurate)?;
+    }
     each.name("method", |s| &s.method)?;
     each.name("equation", |s| &s.equation)?;
     each.number("alpha", DIMENSIONLESS, |s| s.alpha)?;

@@ -8,6 +8,7 @@ mod fallback;
 mod patches;
 mod schwarz;
 mod sparse_inverse;
+mod weighted_schwarz;
 
 use std::ops::Range;
 
@@ -21,6 +22,7 @@ use crate::problem::Preconditioner as Kind;
 use block_diagonal::BlockDiagonal;
 use schwarz::Schwarz;
 use sparse_inverse::SparseInverse;
+use weighted_schwarz::WeightedSchwarz;
 
 pub trait Preconditioner {
     /// Its name in results and messages.
@@ -66,6 +68,7 @@ pub fn of_kind(kind: Kind, choices: &Choices) -> Box<dyn Preconditioner> {
     match kind {
         Kind::Auto | Kind::None => Box::new(Identity),
         Kind::Block => Box::new(BlockDiagonal),
+        Kind::Schwarz if choices.needs_weighted_schwarz => Box::new(WeightedSchwarz),
         Kind::Schwarz => Box::new(Schwarz),
         Kind::Sai => Box::new(SparseInverse::new(choices)),
     }

@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use faer::Mat;
 use rayon::prelude::*;
 
 use super::sparse_inverse::{GROUP, PATTERN};
@@ -15,7 +16,7 @@ use crate::linalg::Entries;
 use crate::linalg::blocks::Block;
 use crate::linalg::inverse::Fit;
 use crate::linalg::lu::last_columns_of_inverse;
-use crate::numerics::{Vec3, narrow, widen};
+use crate::numerics::{C64, Vec3, narrow, widen};
 use crate::operator::partition::Neighbourhood;
 use crate::operator::{Choices, FastMatrix};
 
@@ -130,22 +131,33 @@ pub fn inverse(
     rows: Range<usize>,
     mut patch: Vec<u32>,
     entries: &dyn Entries,
-    (fit, precision): (Fit, Precision),
+    way: (Fit, Precision),
 ) -> Option<Block> {
     patch.rotate_left(rows.len());
-    let mut transposed = entries.transposed_block(&patch, &patch);
+    let solved = last_rows(&patch, rows.len(), entries, way)?;
+    Some(Block::from_fn(rows, patch, |row, column| solved[(column, row)]))
+}
+
+/// The transpose of the last `count` rows of that inverse, unless the patch is singular.
+pub fn last_rows(
+    patch: &[u32],
+    count: usize,
+    entries: &dyn Entries,
+    (fit, precision): (Fit, Precision),
+) -> Option<Mat<C64>> {
+    let mut transposed = entries.transposed_block(patch, patch);
     let damping = if fit.is_damped { STRONG_DAMPING } else { DAMPING };
     (0..patch.len()).for_each(|i| transposed[(i, i)].re += damping * transposed[(i, i)].norm());
     if fit.is_by_columns {
         transposed = transposed.adjoint().to_owned();
     }
     let solved = match precision {
-        Precision::Double => last_columns_of_inverse(transposed, rows.len()),
+        Precision::Double => last_columns_of_inverse(transposed, count),
         Precision::Single => {
             let single = faer::zip!(&transposed).map(|faer::unzip!(entry)| narrow(*entry));
-            faer::zip!(&last_columns_of_inverse(single, rows.len()))
+            faer::zip!(&last_columns_of_inverse(single, count))
                 .map(|faer::unzip!(entry)| widen(*entry))
         }
     };
-    solved.is_all_finite().then(|| Block::from_fn(rows, patch, |row, column| solved[(column, row)]))
+    solved.is_all_finite().then_some(solved)
 }

@@ -4,12 +4,12 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::medium;
-use crate::job::fault::{Checked, Fault, Under};
+use crate::job::fault::{Checked, Fault, Under, check_count};
 use crate::job::limits;
-use crate::job::syntax::{Conductivity, Impedance, Length};
+use crate::job::syntax::{Conductivity, Impedance, Length, OneOrMore};
 use crate::job::tables::context::{Context, passive, within};
 use crate::numerics::C64;
-use crate::problem::{Coating, Metal};
+use crate::problem::{Layer, Medium, Metal};
 
 /// # `[part.group.NAME]`
 ///
@@ -23,36 +23,66 @@ pub struct MetalTable {
     /// As for a part.
     pub surface_impedance: Option<Impedance>,
     /// As for a part.
-    pub coating: Option<CoatingTable>,
+    pub coating: Option<OneOrMore<LayerTable>>,
+    /// As for a part.
+    pub sheet: Option<LayerTable>,
 }
 
-/// # Coating
+/// # Layer
 ///
-/// A thin layer on closed metal, modelled as a [surface impedance](theory.md#impedance-surfaces).
+/// A [thin layer](dielectrics.md#thin-layers): one of a `coating`, or a `sheet`.
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub struct CoatingTable {
-    /// The name of a `[[medium]]`.
+pub struct LayerTable {
+    /// The name of a `[[medium]]`. In a coating it may be `air`, for a spacer.
     medium: String,
-    /// `scale` does not change it. The mesh is the layer's outer face.
+    /// `scale` does not change it.
     thickness: Length,
 }
 
-impl CoatingTable {
-    fn resolve(&self, context: &Context) -> Checked<Coating> {
+impl LayerTable {
+    fn resolve(&self, context: &Context) -> Checked<Layer> {
         let found = medium::find(&context.media, &self.medium).under("medium")?;
-        let found = found.ok_or_else(|| Fault::at("medium", "free space coats nothing"))?;
-        let thickness = context.size(self.thickness).under("thickness")?;
-        Ok(Coating { medium: context.media[found].clone(), thickness })
+        let medium = found.map_or_else(Medium::free_space, |own| context.media[own].clone());
+        Ok(Layer { medium, thickness: context.size(self.thickness).under("thickness")? })
+    }
+}
+
+/// From the metal outwards.
+fn layers(given: &OneOrMore<LayerTable>, context: &Context) -> Checked<Vec<Layer>> {
+    let layers = match given {
+        OneOrMore::List(list) => {
+            check_count(list.len() as f64, limits::LAYERS, "layers")?;
+            let each =
+                list.iter().enumerate().map(|(index, own)| own.resolve(context).under(index));
+            each.collect::<Checked<_>>()?
+        }
+        OneOrMore::Single(one) | OneOrMore::Table(one) => vec![one.resolve(context)?],
+    };
+    match layers.iter().all(|layer| layer.medium == Medium::free_space()) {
+        true => Err(Fault::at("medium", "free space coats nothing")),
+        false => Ok(layers),
     }
 }
 
 impl MetalTable {
     pub fn is_empty(&self) -> bool {
-        self.conductivity.is_none() && self.surface_impedance.is_none() && self.coating.is_none()
+        !self.has_metal_keys() && self.sheet.is_none()
     }
 
-    pub fn resolve(&self, context: &Context) -> Checked<(Metal, Option<Coating>)> {
+    fn has_metal_keys(&self) -> bool {
+        self.conductivity.is_some() || self.surface_impedance.is_some() || self.coating.is_some()
+    }
+
+    /// A sheet has no metal.
+    pub fn resolve(&self, context: &Context) -> Checked<(Option<Metal>, Vec<Layer>)> {
+        if let Some(sheet) = &self.sheet {
+            if self.has_metal_keys() {
+                let cause = "has no metal, so it does not go with `conductivity`, `surface_impedance` or `coating`";
+                return Err(Fault::at("sheet", cause));
+            }
+            return Ok((None, layers(&OneOrMore::Table(sheet.clone()), context).under("sheet")?));
+        }
         let metal = match (self.conductivity, self.surface_impedance) {
             (None, None) => Metal::Impedance(C64::ZERO),
             (Some(Conductivity(siemens)), None) => {
@@ -69,7 +99,7 @@ impl MetalTable {
                 ));
             }
         };
-        let coating = self.coating.as_ref().map(|table| table.resolve(context));
-        Ok((metal, coating.transpose().under("coating")?))
+        let coating = self.coating.as_ref().map(|given| layers(given, context));
+        Ok((Some(metal), coating.transpose().under("coating")?.unwrap_or_default()))
     }
 }

@@ -167,6 +167,7 @@ impl WireTable {
             rings,
             sagitta: scale * sagitta,
             division,
+            pieces: 1,
             has_caps: self.caps,
             snaps: self.snap,
             joins_ground: self.join_ground,

@@ -19,7 +19,7 @@ use crate::problem::{Fill, Part, Shape};
 type Body = (TriangleSoup, bool);
 
 fn shape(shape: Shape, edge: f64, at: [f64; 3]) -> TriangleSoup {
-    let soup = shapes::generate(&shape, edge, false, usize::MAX).unwrap();
+    let soup = shapes::generate(&shape, (edge, false, 1.0), usize::MAX).unwrap();
     placed(soup, DAffine3::from_translation(at.into()))
 }
 

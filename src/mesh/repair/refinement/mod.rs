@@ -1,13 +1,20 @@
-//! Refines a surface locally: round the feet of wires, and where something passes close over it.
+//! Refines a surface locally: round the feet of wires, where something passes close over it, and
+//! towards its singular edges.
 //!
-//! The method is longest-edge bisection (Rivara, 1984).
+//! Whole triangles are made smaller by longest-edge bisection (Rivara, 1984).
 
+mod arcs;
+mod grading;
 mod narrow_gaps;
 mod rings;
+mod singularities;
+mod smoothing;
 mod surface;
 
+pub use grading::{grade, refine_evenly};
 pub use narrow_gaps::refine_gaps;
 pub use rings::{Ring, refine_round};
+pub use smoothing::smooth;
 
 use crate::error::Result;
 use crate::mesh::geometry::triangle;
@@ -33,10 +40,11 @@ impl Bisection {
     fn refine(
         &mut self,
         mut is_too_long: impl FnMut(usize, [Vec3; 3], f64) -> bool,
-        middle: impl Fn(&Surface, usize) -> Vec3,
+        mut middle: impl FnMut(&Surface, usize) -> Vec3,
     ) -> Result<()> {
-        let (surface, mut triangle) = (&mut self.surface, 0);
-        while triangle < surface.triangles.len() {
+        let mut triangle = 0;
+        while triangle < self.surface.triangles.len() {
+            let surface = &self.surface;
             let mut side = longest(surface, triangle);
             let corners = triangle::corners(&surface.vertices, surface.triangles[triangle]);
             if !is_too_long(surface.origin[triangle] as usize, corners, surface.length(side)) {
@@ -48,11 +56,18 @@ impl Bisection {
             while let Some(longer) = longest_beside(side).find(|&s| is_longer(surface, s, side)) {
                 side = longer;
             }
-            let (ends @ [a, b], at) = (surface.ends(side), middle(surface, side));
-            self.lines.replace(ends, &[a, surface.split(side, at), b]);
-            require_room(surface.triangles.len() as f64, self.room)?;
+            let at = middle(surface, side);
+            self.split(side, at);
+            require_room(self.surface.triangles.len() as f64, self.room)?;
         }
         Ok(())
+    }
+
+    /// Returns the new vertex.
+    fn split(&mut self, side: usize, at: Vec3) -> u32 {
+        let (ends @ [a, b], new) = (self.surface.ends(side), self.surface.split(side, at));
+        self.lines.replace(ends, &[a, new, b]);
+        new
     }
 
     /// A quadrilateral becomes triangles if it was cut, or `must_part`.

@@ -105,7 +105,9 @@ pub fn refine_gaps(
     let part_of = |origin: usize| &parts[soup.part_of[origin] as usize];
     let mut last = Vec3::ZERO;
     let is_too_long = |origin: usize, corners: [Vec3; 3], side: f64| {
-        let (part, reach) = (part_of(origin), side / SIDE_OVER_DISTANCE);
+        let part = part_of(origin);
+        let side = side * part.density;
+        let reach = side / SIDE_OVER_DISTANCE;
         let forbids = |line: &Line| {
             let is_chosen = matches!(line.kind, Kind::Wall) && !has_default_edge(part);
             side > line.least_side && !is_chosen && side > line.longest_side(corners)
@@ -164,15 +166,12 @@ fn true_middle(part: &Part, surface: &Surface, side: usize) -> Option<Vec3> {
         .then_some(middle)
 }
 
-/// Whether the user has left the size of its triangles open. A board has a mesher of its own.
+/// A board has a mesher of its own.
 fn has_default_edge(part: &Part) -> bool {
-    match &part.geometry {
-        Geometry::File { edge, .. } => edge.is_none(),
-        Geometry::Shape {
-            shape: Shape::Board(_) | Shape::Plate { cells: Some(_), .. }, ..
-        } => false,
-        Geometry::Shape { edge_is_default, .. } => *edge_is_default,
-    }
+    let is_own =
+        |shape: &Shape| matches!(shape, Shape::Board(_) | Shape::Plate { cells: Some(_), .. });
+    part.has_default_edge()
+        && !matches!(&part.geometry, Geometry::Shape { shape, .. } if is_own(shape))
 }
 
 /// Finds the metal that faces a point of a triangle.

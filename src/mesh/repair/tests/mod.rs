@@ -1,3 +1,4 @@
+mod grading;
 mod jobs;
 mod mending;
 mod remeshing;

@@ -32,7 +32,7 @@ fn grounded(top: Vec<Figure>, feeds: &[([f64; 2], FeedKind)]) -> Board {
 }
 
 fn generate(board: &Board, edge: f64) -> Result<TriangleSoup> {
-    shapes::generate(&Shape::Board(board.clone().into()), edge, false, 1_000_000)
+    shapes::generate(&Shape::Board(board.clone().into()), (edge, false, 1.0), 1_000_000)
 }
 
 fn group(soup: &TriangleSoup, name: &str) -> Vec<[Vec3; 3]> {

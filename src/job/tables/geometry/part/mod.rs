@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 
 use super::hosts::{Host, Label};
 use super::medium;
-use super::metal::{CoatingTable, MetalTable};
+use super::metal::{LayerTable, MetalTable};
 use super::placement::{Placement, Repeat, unscaled};
 use crate::job::fault::{Checked, Fault, Under, check_count, refuse_keys};
 use crate::job::limits;
@@ -109,8 +109,10 @@ pub struct PartTable {
     /// The ratio of tangential E to surface current, in ohms per square, on a sheet or outside a
     /// closed surface.
     surface_impedance: Option<Impedance>,
-    /// A thin layer on closed metal.
-    coating: Option<CoatingTable>,
+    /// Thin layers on the metal, from it outwards. The mesh is their outer face. An open surface has them on both faces.
+    coating: Option<OneOrMore<LayerTable>>,
+    /// Makes the part a thin layer with no metal, such as a radome. The mesh is its middle surface.
+    sheet: Option<LayerTable>,
     /// Fills a closed part with the named medium. Parts inside it lie in that medium.
     fill: Option<String>,
     /// With `fill`: the mesh groups that are metal, by name or number.
@@ -181,7 +183,12 @@ impl PartTable {
             geometry: geometry.clone(),
             transform: DAffine3 { matrix3: copy.frame.matrix3 * unit, ..copy.frame },
             fill: fill.clone(),
+            faces: Vec::new(),
             index,
+            density: 1.0,
+            // The polarisation along a sheet's normal is held at zero on its rim.
+            rows: u8::from(self.sheet.is_some() && self.repair != Some(false)),
+            is_smoothed: false,
             only: names(&self.only),
             repair: self.repair.unwrap_or(true),
         };
@@ -192,14 +199,19 @@ impl PartTable {
 
     fn own_metal(&self) -> MetalTable {
         let Self { conductivity, surface_impedance, .. } = *self;
-        MetalTable { conductivity, surface_impedance, coating: self.coating.clone() }
+        MetalTable {
+            conductivity,
+            surface_impedance,
+            coating: self.coating.clone(),
+            sheet: self.sheet.clone(),
+        }
     }
 
     /// The part's own metal if it is not perfect, and then each group's.
     fn finishes(&self, key: &str, parts: Range<usize>, context: &Context) -> Checked<Vec<Finish>> {
         let finish = |table: &MetalTable, key: String, group: Option<String>| {
-            let (metal, coating) = table.resolve(context)?;
-            Ok(Finish { key, parts: parts.clone(), group, metal, coating })
+            let (metal, layers) = table.resolve(context)?;
+            Ok(Finish { key, parts: parts.clone(), group, metal, layers })
         };
         let own = Some(self.own_metal()).filter(|own| !own.is_empty());
         let of_groups = self.group.iter().flatten().map(|(name, table)| {
@@ -215,6 +227,9 @@ impl PartTable {
             let cause = "goes with `fill`; without that, the whole part is metal";
             return self.metal.as_ref().map_or(Ok(None), |_| Err(Fault::at("metal", cause)));
         };
+        if self.sheet.is_some() {
+            return Err(Fault::at("sheet", "give this or `fill`, not both"));
+        }
         let medium = medium::find(&context.media, name).under("fill")?;
         if metal.is_empty() {
             metal = names(&self.metal);

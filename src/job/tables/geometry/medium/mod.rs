@@ -1,5 +1,8 @@
 //! `[[medium]]`
 
+mod dispersion;
+mod measured;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -9,13 +12,14 @@ use crate::job::syntax::{Complex, Conductivity, Frequency, OneOrMore, Several};
 use crate::job::tables::context::{Context, within};
 use crate::numerics::C64;
 use crate::problem::{FREE_SPACE, Medium, MediumSample};
+use dispersion::{DebyeTable, DrudeTable, LorentzTable};
 
 /// A table's ends may miss the job's frequencies by this share.
 const ROUNDING: f64 = 1e-9;
 
 /// # `[[medium]]`
 ///
-/// A homogeneous material for `fill` and `coating`. Its properties may be lists, with one value for
+/// A homogeneous material for `fill`, `coating` and `sheet`. Its properties may be lists, with one value for
 /// each `frequency`. They are interpolated linearly.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -34,20 +38,36 @@ pub struct MediumTable {
     conductivity: Option<OneOrMore<Conductivity>>,
     /// The frequencies of the lists. They must span the job's.
     frequency: Option<Several<Frequency>>,
+    /// A [CSV file of measured values](dielectrics.md#dispersion), in place of the keys above.
+    file: Option<String>,
+    /// Relaxations, which are added to the values above.
+    debye: Option<OneOrMore<DebyeTable>>,
+    /// Resonances, likewise.
+    lorentz: Option<OneOrMore<LorentzTable>>,
+    /// Free charges, likewise.
+    drude: Option<OneOrMore<DrudeTable>>,
 }
 
 fn unity() -> OneOrMore<Complex> {
     OneOrMore::Single(Complex([1.0, 0.0]))
 }
 
-pub fn resolve_all(tables: &[MediumTable], context: &Context) -> Checked<Vec<Medium>> {
+pub fn resolve_all(tables: &mut [MediumTable], context: &mut Context) -> Checked<Vec<Medium>> {
     check_count(tables.len().max(1) as f64, limits::MEDIA, "media")?;
     let mut media: Vec<Medium> = Vec::new();
-    for (index, table) in tables.iter().enumerate() {
+    for (index, table) in tables.iter_mut().enumerate() {
         if table.name.trim().is_empty() || media.iter().any(|other| other.name == table.name) {
             return Err(Fault::at("name", "each medium needs a name of its own")).under(index);
         }
-        media.push(table.resolve(context).under(index)?);
+        let Some(file) = table.file.take() else {
+            media.push(table.resolve(context).under(index)?);
+            continue;
+        };
+        if let Some(warning) = table.take_in(&file, context).under("file").under(index)? {
+            context.warn(&format!("medium.{index}.file"), warning);
+        }
+        let in_file = |fault: Fault| Fault::at("file", format!("{file}: {}", fault.cause));
+        media.push(table.resolve(context).map_err(in_file).under(index)?);
     }
     Ok(media)
 }
@@ -64,6 +84,34 @@ pub fn find(media: &[Medium], name: &str) -> Checked<Option<usize>> {
 }
 
 impl MediumTable {
+    /// Puts a file's values in the lists. A result then holds them, and a changed file is a changed job.
+    fn take_in(&mut self, file: &str, context: &Context) -> Checked<Option<String>> {
+        let has_values = self.permittivity != unity()
+            || self.permeability != unity()
+            || self.loss_tangent.is_some()
+            || self.conductivity.is_some()
+            || self.frequency.is_some()
+            || self.debye.is_some()
+            || self.lorentz.is_some()
+            || self.drude.is_some();
+        if has_values {
+            return Err(Fault::new(
+                "gives all of the medium's values, so it goes only with `name`",
+            ));
+        }
+        let (rows, warning) = measured::read(&context.path(file)?).map_err(Fault::new)?;
+        let list = |value: fn(&MediumSample) -> C64| {
+            OneOrMore::List(rows.iter().map(value).map(|own| Complex([own.re, own.im])).collect())
+        };
+        (self.permittivity, self.permeability) =
+            (list(|row| row.permittivity), list(|row| row.permeability));
+        self.frequency = Some(Several::List(rows.iter().map(|row| Frequency(row.hertz)).collect()));
+        let siemens =
+            OneOrMore::List(rows.iter().map(|row| Conductivity(row.conductivity)).collect());
+        self.conductivity = rows.iter().any(|row| row.conductivity != 0.0).then_some(siemens);
+        Ok(warning)
+    }
+
     fn resolve(&self, context: &Context) -> Checked<Medium> {
         let frequencies = self.frequencies(context).under("frequency")?;
         let mut samples = Vec::new();
@@ -74,7 +122,11 @@ impl MediumTable {
         if let Some(pair) = samples.windows(2).find(|pair| pair[0].hertz == pair[1].hertz) {
             return Err(Fault::at("frequency", format!("{} Hz is given twice", pair[0].hertz)));
         }
-        let mut medium = Medium { name: self.name.clone(), samples, is_lossy: false };
+        let mut terms = Default::default();
+        dispersion::add(&self.debye, &mut terms).under("debye")?;
+        dispersion::add(&self.lorentz, &mut terms).under("lorentz")?;
+        dispersion::add(&self.drude, &mut terms).under("drude")?;
+        let mut medium = Medium { name: self.name.clone(), samples, terms, is_lossy: false };
         for &hertz in &context.frequencies {
             let material = medium.at(hertz);
             medium.is_lossy |= material.is_lossy();
