@@ -37,7 +37,7 @@ pub fn check(model: &Model, problem: &Problem) -> Result<()> {
         problem.finishes.iter().zip(&metals.extents).zip(&metals.unknowns)
     {
         for hertz in frequencies(problem, finish) {
-            if let Some(cause) = fault(finish, (extent, unknowns), hertz) {
+            if let Some(cause) = fault(problem, finish, (extent, unknowns), hertz) {
                 let cause = format!("at {} {cause}", format_frequency(hertz));
                 return Err(problem.refusal(&finish.own_key(), cause));
             }
@@ -61,7 +61,7 @@ pub fn thick_layers(simulation: Simulation, max_triangles: usize) -> Vec<usize> 
     };
     let mut found = Vec::from_iter((0..problem.finishes.len()).filter(may_be_built));
     // Any refusal comes again when the problem is solved.
-    let Some(Ok(Model { mesh, metals, .. })) =
+    let Some(Ok(Model { mesh, metals, feeds, .. })) =
         (!found.is_empty()).then(|| Model::new(simulation, max_triangles))
     else {
         return Vec::new();
@@ -72,19 +72,30 @@ pub fn thick_layers(simulation: Simulation, max_triangles: usize) -> Vec<usize> 
         let is_plain = sides.len() == 2 && parts().all_equal();
         parts().for_each(|part| is_closed[part] &= is_plain);
     }
+    // A wire must stay joined to the metal.
+    for &(triangle, _) in mesh.wires.attachments.iter().flat_map(|foot| &foot.fluxes) {
+        is_closed[mesh.parts()[triangle as usize] as usize] = false;
+    }
     found.retain(|&index| {
         let (finish, condition) =
             (&problem.finishes[index], (&metals.extents[index], metals.unknowns[index]));
-        !is_closed[finish.parts.clone()].contains(&false)
+        // The inside of a sheet becomes free space, and that of metal a medium.
+        let is_inside_right = match finish.is_sheet() {
+            true => condition.0.regions.iter().all(|&region| region == 0),
+            false => feeds.inside.is_none(),
+        };
+        is_inside_right
+            && !is_closed[finish.parts.clone()].contains(&false)
             && frequencies(problem, finish)
                 .into_iter()
-                .any(|hertz| fault(finish, condition, hertz).is_some())
+                .any(|hertz| fault(problem, finish, condition, hertz).is_some())
     });
     found
 }
 
 /// Why the finish is no boundary condition at this frequency, and what to do.
 fn fault(
+    problem: &Problem,
     finish: &Finish,
     (extent, unknowns): (&Extent, Option<Unknowns>),
     hertz: f64,
@@ -111,16 +122,16 @@ fn fault(
              for a film, {as_film}"
         ));
     }
-    let error = extent.error(finish, hertz, unknowns);
+    let error = extent.error(problem, finish, hertz, unknowns);
     let (what, remedy) = match finish.metal {
         _ if is_conductor => ("the skin is too deep to be a surface impedance", as_body),
         None => (
             "the layer is too thick to be a sheet",
-            "give a closed surface as a part of its own, or model the wall as a body with `fill`",
+            "give it as a closed part of its own in free space, or model the wall as a body with `fill`",
         ),
         Some(_) => (
             "the coating is too thick, or too low in index, to be a boundary condition",
-            "coat the whole of a closed part that touches no other, or model each layer as a body with `fill`",
+            "coat the whole of a closed part that nothing touches or feeds, or model each layer as a body with `fill`",
         ),
     };
     (error > LIMIT).then(|| {

@@ -65,7 +65,14 @@ impl Formulation {
         let is_delicate = model.contrast < contrast::WEAK || problem.has_negative_media();
         let between = match settings.equation {
             Equation::Efie => 1.0,
-            Equation::Auto if is_delicate || (model.has_singular_interfaces && is_exacting) => 1.0,
+            Equation::Auto if is_delicate => 1.0,
+            // A refinement must keep one equation on all its meshes.
+            Equation::Auto
+                if is_exacting
+                    && (model.has_singular_interfaces || settings.accuracy.is_some()) =>
+            {
+                1.0
+            }
             _ => settings.alpha,
         };
         let formulation = Self {

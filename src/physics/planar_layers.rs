@@ -22,10 +22,15 @@ pub fn seen_through(slabs: &[Slab], backing: Load, sine_squared: f64) -> [Load; 
         let Material { permittivity, permeability } = slab.material;
         let across = (permittivity * permeability - sine_squared).sqrt() + 1e-9;
         let turn = across * slab.thickness;
-        // tan overflows where it has long been ∓j.
-        let tangent = C64::I * C64::new(turn.re, turn.im.clamp(-20.0, 20.0)).tan();
+        // Where they would overflow, the backing has long been hidden.
+        let turn = C64::new(turn.re, turn.im.clamp(-20.0, 20.0));
+        let (cosine, sine) = (turn.cos(), C64::I * turn.sin());
         let along = |[voltage, current]: Load, line: C64| {
-            [voltage + line * tangent * current, current + tangent * voltage / line]
+            let load = [
+                cosine * voltage + line * sine * current,
+                cosine * current + sine * voltage / line,
+            ];
+            load.map(|own| own / load[0].norm().max(load[1].norm()))
         };
         [along(tm, across / permittivity), along(te, permeability / across)]
     })

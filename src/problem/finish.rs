@@ -112,6 +112,20 @@ impl Finish {
         })
     }
 
+    /// The layers that would act in free space as these do in the medium `around` them, but for its loss.
+    /// Lengths are longer by its index.
+    pub fn seen_from(&self, around: Material, hertz: f64) -> Self {
+        let [permittivity, permeability] =
+            [around.permittivity, around.permeability].map(|own| own.norm().into());
+        let layer = |own: &Layer| Layer {
+            medium: Medium::constant(
+                own.medium.at(hertz).over(Material { permittivity, permeability }),
+            ),
+            thickness: own.thickness * around.scale(),
+        };
+        Self { layers: self.layers.iter().map(layer).collect(), ..self.clone() }
+    }
+
     /// The series of a sphere that is really made so, with no condition in place of a layer or of a
     /// conductor. There is none if the layers leave no core.
     pub fn sphere(&self, radius: f64, hertz: f64) -> Option<Mie> {

@@ -34,6 +34,8 @@ pub struct Part {
     pub index: f64,
     /// Its edges are this much shorter than they would be.
     pub density: f64,
+    /// And then this much shorter again, by bisection, which keeps every line of edges.
+    pub bisection: f64,
     /// The rows of narrow triangles along each of its singular edges.
     pub rows: u8,
     /// Whether the facets of its file, if they are kept, are taken to stand for a smooth surface.

@@ -44,18 +44,29 @@ impl Dispersion {
 
 impl Medium {
     pub fn free_space() -> Self {
-        let sample = MediumSample {
-            hertz: 0.0,
-            permittivity: C64::ONE,
-            permeability: C64::ONE,
-            conductivity: 0.0,
-        };
+        Self { name: FREE_SPACE[0].into(), ..Self::constant(Material::FREE_SPACE) }
+    }
+
+    /// With no name.
+    pub fn constant(material @ Material { permittivity, permeability }: Material) -> Self {
+        let samples =
+            vec![MediumSample { hertz: 0.0, permittivity, permeability, conductivity: 0.0 }];
         Self {
-            name: FREE_SPACE[0].into(),
-            samples: vec![sample],
+            name: String::new(),
+            samples,
             terms: Default::default(),
-            is_lossy: false,
+            is_lossy: material.is_lossy(),
         }
+    }
+
+    /// The greatest wavenumber at any of these frequencies, over that of free space at the highest.
+    /// Near a resonance that is not at the highest. `index` gives a wave's index at a frequency.
+    pub fn greatest_index(&self, frequencies: &[f64], index: impl Fn(Material, f64) -> f64) -> f64 {
+        let highest = frequencies.iter().copied().fold(0.0, f64::max);
+        frequencies
+            .iter()
+            .map(|&hertz| index(self.at(hertz), hertz) * (hertz / highest))
+            .fold(0.0, f64::max)
     }
 
     /// In hertz: the rows of its table, and its resonances.

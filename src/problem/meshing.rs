@@ -1,27 +1,25 @@
 //! Changes to a problem's parts that follow from their materials: how finely they are meshed, and layers as bodies.
 
-use super::{Face, Fill, Finish, Geometry, Part, Problem, Shape};
-use crate::physics::material::Material;
+use super::{Face, Fill, Finish, Geometry, Medium, Part, Problem, Shape};
 use crate::physics::wavenumber;
 
 impl Problem {
     /// Lets the default edge on lossy or thin bodies follow the waves along them, and not those inside.
     ///
-    /// Sources nearby, and metal on both faces of a slab, do excite those inside.
+    /// Sources nearby do excite those inside, and metal can guide them along a slab.
     pub fn follow_surface_waves(&mut self) {
         if self.has_feeds() || self.has_negative_media() {
             return;
         }
         let has_metal = |part: &Part| part.fill.as_ref().is_none_or(|fill| !fill.metal.is_empty());
-        let hertz = self.highest_frequency();
         let are_alone = !self.parts.iter().any(has_metal) && self.ground.is_none();
         // Slabs may lie on each other.
         let together: Option<f64> = self.parts.iter().map(thickness).sum();
-        let radians = together.filter(|_| are_alone).map(|metres| metres * wavenumber(hertz));
-        for index in 0..self.parts.len() {
-            let Some(fill) = &self.parts[index].fill else { continue };
-            let along = self.material(fill.region, hertz).surface_index(radians);
-            let part = &mut self.parts[index];
+        let slab = together.filter(|_| are_alone);
+        let of_medium = |medium: &Medium| along_surface(medium, &self.frequencies, slab);
+        let indices = Vec::from_iter([1.0].into_iter().chain(self.media.iter().map(of_medium)));
+        for part in &mut self.parts {
+            let Some(along) = part.fill.as_ref().map(|fill| indices[fill.region]) else { continue };
             if along < part.index {
                 // What is left of the waves inside is at the edges.
                 (part.index, part.rows) = (along, u8::from(part.repair && part.has_default_edge()));
@@ -55,17 +53,12 @@ impl Problem {
             }
             faces.push(Face { depth, region: finish.is_sheet().then_some(0) });
             // On metal a layer guides as one twice as thick does.
-            let radians =
-                wavenumber(hertz) * finish.thickness() * if finish.is_sheet() { 1.0 } else { 2.0 };
-            let index_of = |material: Material| {
-                if has_feeds {
-                    material.mesh_index()
-                } else {
-                    material.surface_index(Some(radians))
-                }
+            let slab = finish.thickness() * if finish.is_sheet() { 1.0 } else { 2.0 };
+            let index_of = |medium: &Medium| match has_feeds {
+                true => medium.greatest_index(&self.frequencies, |own, _| own.mesh_index()),
+                false => along_surface(medium, &self.frequencies, Some(slab)),
             };
-            let along =
-                layers.iter().map(|layer| index_of(layer.medium.at(hertz))).fold(1.0, f64::max);
+            let along = layers.iter().map(|layer| index_of(&layer.medium)).fold(1.0, f64::max);
             let fill = Fill { key, region: faces[0].region.unwrap_or(0), metal: Vec::new() };
             for part in &mut self.parts[parts] {
                 (part.fill, part.faces, part.index) = (Some(fill.clone()), faces.clone(), along);
@@ -79,6 +72,13 @@ impl Problem {
             }
         }
     }
+}
+
+/// The index to mesh a body for, which may be a slab of at most this thickness in metres.
+fn along_surface(medium: &Medium, frequencies: &[f64], slab: Option<f64>) -> f64 {
+    medium.greatest_index(frequencies, |own, hertz| {
+        own.surface_index(slab.map(|metres| metres * wavenumber(hertz)))
+    })
 }
 
 /// In metres, if its shape tells.

@@ -74,3 +74,12 @@ fn when_memory_ends_the_best_answer_is_kept_with_status_3() {
     assert!(estimate > 0.001 && estimate < 0.5 && error.abs() < 0.1, "{estimate} {error}");
     assert_eq!(folder.run(2, &job, &["accuracy=0.001 dB"]).status, 3);
 }
+
+/// The reference is another solver's, with 114 cells along the strip and one across.
+#[test]
+fn a_gap_on_a_strip_stays_on_its_edges() {
+    let job = "frequency = 3e8\n[[part]]\nshape = 'plate'\nsize = [0.5, 0.0025]\n[[port]]\nat = [0, 0, 0]\ndirection = [1, 0, 0]";
+    let run = solve(2, job, &["accuracy=1 %"]);
+    assert!(run.number("solver/estimated_error") <= 1.0);
+    crate::antennas::assert_near(run.z()[0], C64::new(84.4, 47.1), 0.03);
+}

@@ -109,10 +109,7 @@ fn a_radome_lets_fields_reach_what_is_in_it() {
     let walls =
         sphere(0.26, "fill = 'glass'\nedge = 0.06") + &sphere(0.24, "fill = 'air'\nedge = 0.0554");
     assert!(distance(&radome.far_field(), &scattered(2, &(walls + &core), &[]).far_field()) < 0.02);
-    assert_eq!(
-        radome.read::<hdf5::types::VarLenUnicode>("solver/equation")[0].as_str(),
-        "cfie+efie"
-    );
+    assert_eq!(radome.number("solver/alpha"), 0.5);
 }
 
 #[test]
@@ -170,6 +167,11 @@ fn layers_that_cannot_be_solved_are_refused() {
         (
             plate(&coating(&[("glass", 0.01), ("rubber", 0.01)])),
             "no [[medium]] is named \"rubber\"",
+        ),
+        (plate(&coating(&[("glass", 0.25)])), "the coating is too thick"),
+        (
+            sphere(0.5, "fill = 'foam'") + &sphere(0.3, &sheet("glass", 0.15)),
+            "too thick to be a sheet",
         ),
         (plate("coating = []"), "layers"),
         (sphere(0.06, &coating(&[("foam", 0.07)])), "too thin or too sharp"),

@@ -8,7 +8,7 @@ use crate::mesh::Mesh;
 use crate::numerics::C64;
 use crate::physics::FREE_SPACE_IMPEDANCE;
 use crate::plan::Demand;
-use crate::problem::{Illumination, Problem, Simulation};
+use crate::problem::{Finish, Illumination, Problem, Simulation};
 use crate::solution::{Layout, Solution, Wave};
 
 pub struct Currents<'a> {
@@ -42,7 +42,12 @@ fn add(context: &Context, sums: &mut [C64], (elements, terms): (&[u64], &[C64]),
 impl<'a> Output<'a> for Currents<'a> {
     fn requested(simulation: Simulation<'a>, elements: Elements) -> impl IntoIterator<Item = Self> {
         let illumination = &simulation.outputs.currents.as_ref()?.illumination;
-        Some(Self { illumination, elements, has_magnetic: simulation.problem.has_dielectrics() })
+        Some(Self {
+            illumination,
+            elements,
+            has_magnetic: simulation.problem.has_dielectrics()
+                || simulation.problem.finishes.iter().any(Finish::is_sheet),
+        })
     }
 
     fn excitations(&self) -> Vec<Excitation> {

@@ -130,6 +130,7 @@ pub fn choose(
         fill: None,
         index: 1.0,
         density: 1.0,
+        bisection: 1.0,
         rows: 0,
         faces: Vec::new(),
         is_smoothed: false,

@@ -17,7 +17,7 @@ use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::parallel::{Communicator, Machine};
 use crate::physics::units::format_frequency;
-use crate::problem::{Accuracy, Problem, Simulation};
+use crate::problem::{Accuracy, Anchor, Geometry, Problem, Shape, Simulation};
 use crate::solution::{Estimate, Layout, Solution};
 use currents::Transfer;
 use search::{Search, Step};
@@ -31,6 +31,22 @@ struct Trial {
     hash: u64,
     unknowns: usize,
     has_converged: bool,
+    has_jmcfie: bool,
+}
+
+impl Trial {
+    /// Refuses the next one if it is no better.
+    fn check_next(&self, next: Option<Self>) -> Result<Option<Self>> {
+        match &next {
+            Some(own) if !own.has_converged => {
+                Err(Error::Input("its iteration does not converge".into()))
+            }
+            Some(own) if own.has_jmcfie && !self.has_jmcfie => {
+                Err(Error::Input("PMCHWT cannot fit in memory".into()))
+            }
+            _ => Ok(next),
+        }
+    }
 }
 
 pub struct Refinement<'a> {
@@ -53,7 +69,11 @@ impl Refinement<'_> {
         let (step, mut best) = self.first_trial(&layout)?;
         let (mut search, mut obstacle) = (Search::new(accuracy.goal(), step), None);
         while let Some(step) = search.next().filter(|_| best.has_converged && obstacle.is_none()) {
-            let mut trial = match self.trial(step, &layout, Some(best.hash)) {
+            let mut trial = match self
+                .trial(step, &layout, Some(best.hash))
+                .and_then(|own| best.check_next(own))
+            {
+                Ok(Some(trial)) => trial,
                 // A mesh may have no singular edges, or no facets to smooth.
                 Ok(None) if step.level == search.step.level => {
                     search.add(step, &vec![0.0; comm.broadcast_value(Some(best.solutions.len()))]);
@@ -63,13 +83,9 @@ impl Refinement<'_> {
                     search.step = step;
                     continue;
                 }
-                Ok(Some(trial)) if trial.has_converged => trial,
-                Ok(Some(_)) => {
-                    obstacle = Some("the solve did not converge on the next mesh".into());
-                    continue;
-                }
                 Err(Error::Input(cause)) => {
-                    obstacle = Some(format!("the next mesh is refused: {cause}"));
+                    obstacle = (!search.avoid(step))
+                        .then(|| format!("the next mesh cannot be solved: {cause}"));
                     continue;
                 }
                 Err(failure) => return Err(failure),
@@ -101,29 +117,24 @@ impl Refinement<'_> {
             }
         }
         best.warnings.iter().for_each(|warning| monitor.warn(warning));
-        if !search.is_met() && best.has_converged {
-            let cause = obstacle.unwrap_or_else(|| match search.is_up_to_facets() {
-                true => format!(
-                    "the facets of a mesh file leave its shape uncertain by about {}. Give a finer file, or the CAD model; \
-                     if the facets are the true shape, set repair = false",
-                    accuracy.words(search.of_facets())
-                ),
-                false => "finer meshes have stopped helping. A gap of no `width` never settles".into(),
-            });
+        for (index, solution) in best.solutions.iter_mut().enumerate() {
+            let error = search.with_interpolation(
+                index,
+                accuracy.in_its_unit(solution.interpolation_error.unwrap_or(0.0)),
+            );
+            let is_met = search.is_met() && error <= accuracy.goal();
+            solution.estimate = Some(Estimate { error, unit: accuracy.unit().into(), is_met });
+        }
+        if best.has_converged && !best.solutions.iter().all(Solution::is_accurate) {
+            let cause = obstacle.unwrap_or_else(|| why_not_met(&search, accuracy));
             let what = self.frequency.map_or("over the band".into(), |index| {
                 format!("at {}", format_frequency(simulation.problem.frequencies[index]))
             });
-            let text = format!(
-                "is not met {what}, where the error is about {}, since {cause}",
-                accuracy.words(search.worst_error())
-            );
+            let errors = best.solutions.iter().flat_map(|own| &own.estimate).map(|own| own.error);
+            let error = accuracy.words(errors.fold(0.0, super::worst));
+            let text =
+                format!("is not met {what}, where the error is about {error}, since {cause}");
             monitor.warn(&simulation.problem.remark("solver.accuracy", text));
-        }
-        for (index, solution) in best.solutions.iter_mut().enumerate() {
-            let error = search.error(index)
-                + accuracy.in_its_unit(solution.interpolation_error.unwrap_or(0.0));
-            let is_met = search.is_met();
-            solution.estimate = Some(Estimate { error, unit: accuracy.unit().into(), is_met });
         }
         Ok(best.solutions)
     }
@@ -167,9 +178,18 @@ impl Refinement<'_> {
             (refined(simulation.problem, step), with_pattern(simulation.outputs, pattern.clone()));
         let simulation = Simulation { problem: &problem, outputs: &outputs, ..simulation };
         let mut set_up = monitor.time("mesh", || SetUp::on_root(comm, simulation, &[], machine))?;
-        let mut transfer = None;
+        let (mut transfer, mut of_mesh) = (None, Vec::new());
+        let feet = |root: &Prepared| root.model.mesh.wires.attachments.len();
+        if comm.any(set_up.prepared.as_ref().map(feet) != given.map(feet)) {
+            return Err(Error::Input("a wire would leave its surface".into()));
+        }
         if let Some((root, given)) = set_up.prepared.as_mut().zip(given) {
             (root.pattern, root.last_frequency) = (pattern, self.frequency);
+            // A fault that both meshes have is worded a little differently on each.
+            let (own, known) = (&root.model.mesh.warnings, &given.model.mesh.warnings);
+            of_mesh.extend(
+                own.iter().filter(|text| own.len() > known.len() && !known.contains(text)).cloned(),
+            );
             transfer = outputs
                 .currents
                 .as_ref()
@@ -191,8 +211,11 @@ impl Refinement<'_> {
             None => self.band(layout, solve),
         });
         let solutions = if comm.is_root() { solutions? } else { solutions.map(|_| Vec::new())? };
-        let has_converged = comm.broadcast_value(Some(solutions.iter().all(|own| own.converged)));
-        Ok(Some(Trial { solutions, warnings, hash, unknowns, has_converged }))
+        let has_jmcfie = solutions.iter().any(|own| own.equation.contains("jmcfie"));
+        let (has_converged, has_jmcfie) =
+            comm.broadcast_value(Some((solutions.iter().all(|own| own.converged), has_jmcfie)));
+        let warnings = [of_mesh, warnings].concat();
+        Ok(Some(Trial { solutions, warnings, hash, unknowns, has_converged, has_jmcfie }))
     }
 
     fn band(
@@ -233,11 +256,31 @@ impl Refinement<'_> {
     }
 }
 
+/// Of a search that has met no obstacle.
+fn why_not_met(search: &Search, accuracy: Accuracy) -> String {
+    if search.is_met() {
+        "the interpolation is no better; set solver.interpolate = false".into()
+    } else if search.is_up_to_facets() {
+        format!(
+            "the facets of a mesh file leave its shape uncertain by about {}. Give a finer file, or the CAD \
+             model; if the facets are the true shape, set repair = false",
+            accuracy.words(search.of_facets())
+        )
+    } else {
+        "finer meshes have stopped helping. A gap of no `width` never settles".into()
+    }
+}
+
 fn refined(given: &Problem, step: Step) -> Problem {
     let mut problem = given.clone();
+    // A gap with no width lies on edges, which a shape's next mesh might not have.
+    let has_line_gaps =
+        given.sites().any(|site| matches!(site.anchor, Anchor::Point { width: None, .. }));
     for part in &mut problem.parts {
-        (part.density, part.rows) = (part.density * step.density(), part.rows.max(step.rows));
-        part.is_smoothed = step.is_smoothed && part.repair;
+        let is_plain_shape = matches!(&part.geometry, Geometry::Shape { shape, .. } if !matches!(shape, Shape::Board(_)));
+        *if has_line_gaps && is_plain_shape { &mut part.bisection } else { &mut part.density } *=
+            step.density();
+        (part.rows, part.is_smoothed) = (part.rows.max(step.rows), step.is_smoothed && part.repair);
     }
     problem.wires.iter_mut().for_each(|wire| wire.pieces <<= step.level.max(0));
     problem

@@ -57,6 +57,7 @@ pub struct Search {
     errors: [Vec<f64>; 3],
     /// The worst change that each doubling made.
     changes: Vec<f64>,
+    most_rows: u8,
 }
 
 fn worst(errors: impl IntoIterator<Item = f64>) -> f64 {
@@ -65,7 +66,7 @@ fn worst(errors: impl IntoIterator<Item = f64>) -> f64 {
 
 impl Search {
     pub fn new(goal: f64, step: Step) -> Self {
-        Self { goal, step, errors: Default::default(), changes: Vec::new() }
+        Self { goal, step, errors: Default::default(), changes: Vec::new(), most_rows: MOST_ROWS }
     }
 
     /// At a frequency. It is infinite while nothing is measured. With only one of the first two parts, the other is taken to be as large.
@@ -91,7 +92,7 @@ impl Search {
     }
 
     pub fn is_met(&self) -> bool {
-        self.errors.iter().all(|own| !own.is_empty()) && self.worst_error() <= self.goal
+        self.errors[1..].iter().all(|own| !own.is_empty()) && self.worst_error() <= self.goal
     }
 
     /// `None` if the goal is met, or more triangles have stopped helping.
@@ -110,11 +111,22 @@ impl Search {
             Some(Step { is_smoothed: true, ..step })
         } else if self.is_met() || has_stalled || is_up_to_facets || (edges + rest).is_nan() {
             None
-        } else if wants_row && rows < MOST_ROWS {
+        } else if wants_row && rows < self.most_rows {
             Some(Step { rows: rows + 1, ..step })
         } else {
             Some(Step { level: level + 1, ..step })
         }
+    }
+
+    /// After a step that could not be solved. Returns whether the search can go on without it.
+    pub fn avoid(&mut self, step: Step) -> bool {
+        self.most_rows = self.step.rows;
+        step.kind(self.step) == 0
+    }
+
+    /// The `error` with that of an interpolation, which has the same share of the goal as the other unmeasured ones.
+    pub fn with_interpolation(&self, frequency: usize, error: f64) -> f64 {
+        self.error(frequency) + (error - UNMEASURED * self.goal).max(0.0)
     }
 
     /// One level down, if no change of level has been measured.

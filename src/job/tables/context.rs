@@ -14,7 +14,7 @@ use crate::job::syntax::{Angle, Frequency, Length, Resistance, Scopes, Several, 
 use crate::numerics::{C64, Vec3};
 use crate::physics::SPEED_OF_LIGHT;
 use crate::physics::units::length_unit;
-use crate::problem::{Bistatic, Medium};
+use crate::problem::{Accuracy, Bistatic, Medium};
 use crate::text::format_number;
 
 /// Below this many hertz the unit was more likely forgotten than meant.
@@ -62,6 +62,7 @@ pub struct Context {
     /// The job has `[reconstruct]`.
     pub is_fitted: bool,
     pub bistatic: Option<Bistatic>,
+    pub accuracy: Option<Accuracy>,
 }
 
 impl Context {

@@ -119,6 +119,7 @@ impl JobFile {
             part::resolve_all(&mut self.part, &mut context).under("part")?;
         source.part_names = context.hosts.tables.iter().map(|table| table.0.clone()).collect();
         let is_matched = self.solver.point_matching().under("solver")?.is_some();
+        context.accuracy = self.solver.accuracy().under("solver")?;
         let are_even = is_matched || context.is_fitted;
         let wires = wire::resolve_all(&mut self.wire, are_even, &mut context).under("wire")?;
         if parts.is_empty() && wires.is_empty() && !context.is_fitted {

@@ -188,7 +188,7 @@ impl SolverTable {
         let discretization = *self.discretization.get_or_insert(usual);
         let may_follow_shape = !context.is_driven && discretization == Discretization::Corrected;
         self.alpha.0 = self.alpha.0.or((!may_follow_shape).then_some(alpha));
-        let accuracy = self.accuracy.as_deref().map(accuracy).transpose().under("accuracy")?;
+        let accuracy = context.accuracy;
         if accuracy.is_some() && (is_study || context.is_fitted || point_matching.is_some()) {
             let cause = "does not go with [conditioning], [reconstruct] or point matching, which take the mesh as it is";
             return Err(Fault::at("accuracy", cause));
@@ -220,6 +220,10 @@ impl SolverTable {
             allow_coarse: self.allow_coarse,
             point_matching,
         })
+    }
+
+    pub fn accuracy(&self) -> Checked<Option<Accuracy>> {
+        self.accuracy.as_deref().map(accuracy).transpose().under("accuracy")
     }
 
     pub fn point_matching(&mut self) -> Checked<Option<WireBasis>> {

@@ -5,7 +5,7 @@ use crate::numerics::C64;
 
 fn with_medium(keys: &str) -> String {
     format!(
-        "frequency = '2 GHz'\nmonostatic = {{}}\npart = [{{ shape = 'sphere', radius = 0.01, fill = 'a' }}]\n\
+        "frequency = '2 GHz'\nmonostatic = {{ theta = 0, phi = 0 }}\npart = [{{ shape = 'sphere', radius = 0.01, fill = 'a' }}]\n\
          [[medium]]\nname = 'a'\n{keys}"
     )
 }
@@ -47,6 +47,15 @@ fn a_table_is_interpolated_and_kept_in_the_job() {
     std::fs::remove_file(path).unwrap();
     assert_round_trip(&found);
     assert!(refusal(&text, &[]).contains("a.csv: cannot read the table"));
+}
+
+#[test]
+fn the_mesh_follows_a_resonance_inside_the_band() {
+    let text =
+        with_medium("permittivity = 2\nlorentz = { delta = 3, frequency = 6e8, damping = 0 }");
+    let found = job(&text, &["frequency=[5.7e8, 1e9]"]).unwrap();
+    let index = 0.57 * (2.0 + 3.0 / (1.0 - 0.95_f64.powi(2))).sqrt();
+    assert!((found.problem.parts[0].index / index - 1.0).abs() < 1e-9);
 }
 
 #[test]

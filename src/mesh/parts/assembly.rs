@@ -33,7 +33,9 @@ impl<'a> MeshBuilder<'a> {
     /// A shape that would take the total past `max_triangles` is refused before it is generated.
     pub fn new(parts: &'a [Part], context: &MeshContext, max_triangles: usize) -> Result<Self> {
         let draft = Self::refined(parts, context, max_triangles, 1.0)?;
-        let shortfall = FEWEST_TRIANGLES / draft.welded.soup.triangles.len() as f64;
+        let density = parts.first().map_or(1.0, |part| part.density);
+        let shortfall =
+            FEWEST_TRIANGLES * density * density / draft.welded.soup.triangles.len() as f64;
         let is_default_metal = |part: &Part| part.fill.is_none() && has_default_edge(part);
         let is_union = draft.outcome == Outcome::Changed && parts.iter().all(is_default_metal);
         if is_union && shortfall > 1.0 {
@@ -99,7 +101,7 @@ impl<'a> MeshBuilder<'a> {
         };
         let outcome = repair::repair(&mut welded, input)?;
         if parts.iter().any(|part| part.fill.is_some()) {
-            layers::build(&mut welded.soup, parts, max_triangles)?;
+            layers::build(&mut welded.soup, parts, has_ground, max_triangles)?;
             regions::label(&mut welded, parts, context, outcome == Outcome::Changed)?;
         }
         let given = if outcome == Outcome::Changed { 0 } else { count };
@@ -117,7 +119,7 @@ impl<'a> MeshBuilder<'a> {
         };
         let are_smoothed =
             self.parts.iter().enumerate().map(|(index, part)| part.is_smoothed && has_kept(index));
-        refinement::smooth(soup, &Vec::from_iter(are_smoothed), context.has_ground);
+        refinement::smooth(soup, &Vec::from_iter(are_smoothed), context);
         let in_problem =
             |error: Error| error.reword(|cause| format!("{}: {cause}", problem.name()));
         refinement::refine_evenly(soup, (self.parts, context), has_kept, room)

@@ -19,7 +19,7 @@ const MOST_SWEEPS: usize = 500;
 const LEAST_SHARE: f64 = 0.02;
 
 /// Of each part that has `faces`. Its triangles must be closed surfaces that touch no others.
-pub fn build(soup: &mut TriangleSoup, parts: &[Part], room: usize) -> Result<()> {
+pub fn build(soup: &mut TriangleSoup, parts: &[Part], has_ground: bool, room: usize) -> Result<()> {
     let layered = parts.iter().zip(0..).filter(|own| !own.0.faces.is_empty());
     if layered.clone().next().is_none() {
         return Ok(());
@@ -44,6 +44,12 @@ pub fn build(soup: &mut TriangleSoup, parts: &[Part], room: usize) -> Result<()>
                     describe_point(place),
                 );
                 return Err(Error::Input(in_part(part, cause)));
+            }
+            if has_ground && triangles.as_flattened().iter().any(|&own| moved(own).z <= 0.0) {
+                return Err(Error::Input(in_part(
+                    part,
+                    "its sheet is so thick that it reaches the ground; raise it",
+                )));
             }
             for ends in (0..edges.len()).map(|edge| edges.vertices(edge)) {
                 let (from, [a, b]) = (ends.map(|end| given[end as usize]), ends.map(moved));

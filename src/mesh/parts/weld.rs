@@ -145,6 +145,17 @@ impl Welder {
         }
 
         let mut soup = self.soup;
+        // Metal on a sheet takes its place.
+        let is_opaque = soup.opaque();
+        let is_sheet =
+            Vec::from_iter(soup.metal().into_iter().zip(&is_opaque).map(|(a, &b)| a && !b));
+        for (copy, &status) in statuses.iter().enumerate().filter(|own| is_opaque[own.0]) {
+            if let Status::Duplicate(first) = status
+                && is_sheet[first as usize]
+            {
+                soup.part_of[first as usize] = soup.part_of[copy];
+            }
+        }
         // A triangle that is kept joins the groups of its copies.
         let original =
             |t: u32| if let Status::Duplicate(first) = statuses[t as usize] { first } else { t };

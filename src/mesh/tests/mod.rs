@@ -24,6 +24,7 @@ pub fn part(shape: Shape, edge: f64, edge_is_default: bool) -> Part {
         fill: None,
         index: 1.0,
         density: 1.0,
+        bisection: 1.0,
         rows: 0,
         faces: Vec::new(),
         is_smoothed: false,

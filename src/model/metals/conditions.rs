@@ -47,7 +47,7 @@ pub fn needs_transition(
     let factor = if settings.accuracy.is_some() { STRICTER } else { 1.0 };
     let is_uneven = |hertz: f64| {
         factor * finish.spread(hertz) > UNEVEN
-            || factor * extent.error(finish, hertz, None) > PLAIN_ERROR
+            || factor * extent.error(problem, finish, hertz, None) > PLAIN_ERROR
     };
     problem.frequencies.iter().any(guides)
         || (!finish.layers.is_empty() && frequencies(problem, finish).into_iter().any(is_uneven))

@@ -11,7 +11,7 @@ use crate::physics::material::Material;
 use crate::physics::mie::Mie;
 use crate::physics::transition::Unknowns;
 use crate::physics::wavenumber;
-use crate::problem::Finish;
+use crate::problem::{Finish, Problem};
 
 /// In radians. On a larger sphere the error only falls.
 const LARGEST_SPHERE: f64 = 300.0;
@@ -84,9 +84,31 @@ impl Extent {
         of_curvature.min(of_area).min(LARGEST_SPHERE / wavenumber(hertz))
     }
 
-    /// The relative error of the far field under a transition condition with these unknowns, or else under one impedance.
-    pub fn error(&self, finish: &Finish, hertz: f64, unknowns: Option<Unknowns>) -> f64 {
-        let (wavenumber, radius) = (wavenumber(hertz), self.radius(hertz));
+    /// The worst in its regions of the relative error of the far field: under a transition condition
+    /// with these unknowns, or else under one impedance.
+    pub fn error(
+        &self,
+        problem: &Problem,
+        finish: &Finish,
+        hertz: f64,
+        unknowns: Option<Unknowns>,
+    ) -> f64 {
+        let in_region = |&region: &u8| {
+            let around = if finish.layers.is_empty() {
+                Material::FREE_SPACE
+            } else {
+                problem.material(region.into(), hertz)
+            };
+            let radius = self.radius(hertz) * around.scale();
+            Self::on_sphere(&finish.seen_from(around, hertz), radius, hertz, unknowns)
+        };
+        let miss = self.regions.iter().map(in_region).fold(0.0, f64::max);
+        miss * ((self.closed_area + self.open_area) / (self.hull_area + self.open_area)).sqrt()
+    }
+
+    /// It is 1 if the sphere cannot be made or summed.
+    fn on_sphere(finish: &Finish, radius: f64, hertz: f64, unknowns: Option<Unknowns>) -> f64 {
+        let wavenumber = wavenumber(hertz);
         let approximate = match unknowns {
             None => Mie::of_impedance(wavenumber, radius, finish.impedance(hertz)),
             Some(unknowns) => {
@@ -94,7 +116,7 @@ impl Extent {
                 Mie::of_transition(wavenumber, radius, &transition)
             }
         };
-        let miss = finish.sphere(radius, hertz).map_or(1.0, |exact| exact.distance(&approximate));
-        miss * ((self.closed_area + self.open_area) / (self.hull_area + self.open_area)).sqrt()
+        let miss = finish.sphere(radius, hertz).map(|exact| exact.distance(&approximate));
+        miss.filter(|own| own.is_finite()).unwrap_or(1.0)
     }
 }

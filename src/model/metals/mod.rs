@@ -83,7 +83,10 @@ impl Metals {
         }
         let is_marked = |finish: &Finish| {
             finish.is_sheet()
-                || problem.band.iter().any(|&hertz| finish.impedance(hertz).norm() > FAINT)
+                || problem
+                    .band
+                    .iter()
+                    .any(|&hertz| finish.impedance(hertz).norm().max(finish.spread(hertz)) > FAINT)
         };
         let is_marked = [false].into_iter().chain(problem.finishes.iter().map(is_marked)).collect();
         let mut metals =

@@ -59,7 +59,10 @@ impl Sizes {
             part.regions().for_each(|region| along[region] = along[region].max(part.index));
         }
         let of_region = |(region, along): (usize, f64)| {
-            let index = problem.material(region, problem.highest_frequency()).scale().max(1.0);
+            let medium = region.checked_sub(1).map(|medium| &problem.media[medium]);
+            let index = medium.map_or(1.0, |own| {
+                own.greatest_index(&problem.frequencies, |own, _| own.scale()).max(1.0)
+            });
             [index.min(along), index]
         };
         let indices = Vec::from_iter(along.into_iter().enumerate().map(of_region));

@@ -86,7 +86,10 @@ fn write_currents(each: ByFrequency<Solution>, wave: &Wave, layout: &Layout) -> 
     let axes = [excitation, triangle, ("component", 3)];
     each.array("j", "A/m", &axes, |s| &s.currents)?;
     let fits_magnetic = layout.scan.as_ref().is_some_and(|scan| scan.has_magnetic_currents);
-    if !mesh.regions.is_empty() || fits_magnetic {
+    if !mesh.regions.is_empty()
+        || fits_magnetic
+        || solutions.iter().all(|own| !own.magnetic_currents.is_empty())
+    {
         each.array("m", "V/m", &axes, |s| &s.magnetic_currents)?;
     }
     if mesh.wires.ends.is_empty() {

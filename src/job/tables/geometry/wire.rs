@@ -146,7 +146,7 @@ impl WireTable {
             (path.even_segments(segments, wavelength), Division::AsGiven)
         } else {
             let asked = segments.map(|count| scale * path.length() / count as f64);
-            (path.chords(segments, wavelength), Division::Graded { asked })
+            (path.chords(segments, wavelength, context.accuracy), Division::Graded { asked })
         };
         check_count(counts.iter().sum(), limits::WIRE_POINTS, "segments")?;
         let fewest = path.fewest_chords();

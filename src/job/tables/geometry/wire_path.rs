@@ -4,10 +4,12 @@ use std::f64::consts::TAU;
 
 use crate::job::angles::sin_cos_degrees;
 use crate::numerics::{Vec3, spline};
-use crate::problem::Ring;
+use crate::problem::{Accuracy, Ring};
 
 /// The most that a curve turns in one segment. The chords of an arc then hold 99.7 % of its area.
 const TURN: f64 = TAU / 48.0;
+/// The share of a stated accuracy that they may miss.
+const OF_ACCURACY: f64 = 0.1;
 /// A spline's span is measured from so many chords.
 const SAMPLES: usize = 16;
 /// Graded segments are at most this many wavelengths long, and even ones half of it.
@@ -72,10 +74,19 @@ impl Path {
     }
 
     /// The chords of each span. A straight one is left whole, to be graded with its neighbours.
-    pub fn chords(&self, segments: Option<usize>, wavelength: f64) -> Vec<f64> {
+    /// No refinement makes a curve rounder, so it is cut for any `accuracy` at once.
+    pub fn chords(
+        &self,
+        segments: Option<usize>,
+        wavelength: f64,
+        accuracy: Option<Accuracy>,
+    ) -> Vec<f64> {
+        // The chords of an arc miss turn²/6 of its area.
+        let turn =
+            accuracy.map_or(TURN, |own| (6.0 * OF_ACCURACY * own.relative()).sqrt().min(TURN));
         let step = (STEP * wavelength).min(self.length() / segments.unwrap_or(1) as f64);
         let of_span = |span: &Span| {
-            let count = whole((span.length / step).max(span.turning / TURN));
+            let count = whole((span.length / step).max(span.turning / turn));
             match span.turning {
                 ..1e-9 => 1.0,
                 // A loop keeps its symmetry.

@@ -26,14 +26,16 @@ const WIDEST: f64 = 0.55;
 /// A curved triangle's halves may have this much more than half its area.
 const SLACK: f64 = 1.2;
 
-/// Bisects the triangles of the parts that have kept their own, until they have those parts' density.
+/// Bisects triangles as their parts ask. Those that have kept their own also get their density so.
 pub fn refine_evenly(
     soup: &mut TriangleSoup,
     (parts, context): (&[Part], &MeshContext),
     has_kept: impl Fn(usize) -> bool,
     room: usize,
 ) -> Result<()> {
-    let density = |part: usize| if has_kept(part) { parts[part].density.max(1.0) } else { 1.0 };
+    let density = |part: usize| {
+        parts[part].bisection * if has_kept(part) { parts[part].density.max(1.0) } else { 1.0 }
+    };
     if (0..parts.len()).all(|part| density(part) == 1.0) {
         return Ok(());
     }

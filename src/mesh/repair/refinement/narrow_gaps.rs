@@ -106,7 +106,7 @@ pub fn refine_gaps(
     let mut last = Vec3::ZERO;
     let is_too_long = |origin: usize, corners: [Vec3; 3], side: f64| {
         let part = part_of(origin);
-        let side = side * part.density;
+        let side = side * part.density * part.bisection;
         let reach = side / SIDE_OVER_DISTANCE;
         let forbids = |line: &Line| {
             let is_chosen = matches!(line.kind, Kind::Wall) && !has_default_edge(part);

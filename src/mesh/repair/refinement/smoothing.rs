@@ -6,12 +6,13 @@
 use smallvec::SmallVec;
 
 use super::singularities::CREASE;
-use crate::mesh::geometry::triangle;
+use crate::mesh::MeshContext;
+use crate::mesh::geometry::{Bounds, BoxTree, triangle};
 use crate::mesh::topology::TriangleSoup;
 use crate::numerics::Vec3;
 
 /// Adds the arcs of the parts that `are_chosen`. Any that the soup has already prevail.
-pub fn smooth(soup: &mut TriangleSoup, are_chosen: &[bool], has_ground: bool) {
+pub fn smooth(soup: &mut TriangleSoup, are_chosen: &[bool], context: &MeshContext) {
     if !are_chosen.contains(&true) {
         return;
     }
@@ -52,6 +53,9 @@ pub fn smooth(soup: &mut TriangleSoup, are_chosen: &[bool], has_ground: bool) {
             _ => None,
         }
     };
+    // Wires and gaps were placed on the facets, so those stay.
+    let places = context.wire_joints.iter().copied().chain(context.gaps(soup));
+    let places = BoxTree::new(places.map(|at| Bounds::around(&[at])).enumerate());
     let arc = |edge: usize| {
         let ([a, b], sides) = (edges.vertices(edge), edges.sides(edge));
         let bulge = match [from_end(a, b), from_end(b, a)] {
@@ -63,7 +67,11 @@ pub fn smooth(soup: &mut TriangleSoup, are_chosen: &[bool], has_ground: bool) {
         let is_own =
             sides.iter().all(|side| are_chosen[soup.part_of[side.triangle as usize] as usize]);
         let is_curved = bulge.length() > triangle::TOUCH * start.distance(end);
-        (is_own && is_curved && (!has_ground || middle.z >= 0.0)).then_some([start, end, middle])
+        (is_own
+            && is_curved
+            && (!context.has_ground || middle.z >= 0.0)
+            && !places.any(Bounds::around(&[start, end]).padded(start.distance(end)), |_| true))
+        .then_some([start, end, middle])
     };
     // Of two arcs on one edge the later counts.
     let arcs = Vec::from_iter((0..edges.len()).filter_map(arc));

@@ -7,7 +7,7 @@ use crate::mesh::{Mesh, MeshBuilder, MeshContext};
 use crate::problem::{Part, Shape, Simulation};
 
 fn graded(shape: Shape, edge: f64, rows: u8) -> Mesh {
-    let text = "frequency = 3e8\nmonostatic = {}\npart = [{ shape = 'sphere', radius = 1 }]";
+    let text = "frequency = 3e8\nmonostatic = { theta = 0, phi = 0 }\npart = [{ shape = 'sphere', radius = 1 }]";
     let mut job =
         crate::job::parse_cases(text, "job.toml".as_ref(), &[]).unwrap().cases.remove(0).job;
     job.problem.parts = vec![Part { rows, ..part(shape, edge, false) }];

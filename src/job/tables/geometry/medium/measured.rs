@@ -52,7 +52,7 @@ fn column(heading: &str) -> Option<Column> {
     let (name, unit) = simplified(heading);
     if matches!(&*name, "f" | "freq" | "frequency") || (name.is_empty() && unit.is_some()) {
         return Some(Column::Frequency);
-    } else if ["conductivity", "sigma", "σ"].iter().any(|word| name.starts_with(word)) {
+    } else if ["conductivity", "sigma", "σ"].contains(&name.strip_suffix("sm").unwrap_or(&name)) {
         return Some(Column::Conductivity);
     } else if matches!(&*name, "tand" | "losstangent" | "losstan" | "df") {
         return Some(Column::Tangent(0));
@@ -167,8 +167,7 @@ fn parse(text: &str) -> Result<(Vec<MediumSample>, Option<String>), String> {
         properties.push(column);
     }
     // Beside an imaginary part or a tangent, a conductivity is the same loss in other terms.
-    let has_loss =
-        [Column::Imaginary(0), Column::Tangent(0)].into_iter().any(|own| place(own).is_some());
+    let has_loss = properties[0].iter().any(|own| own.im != 0.0);
     let siemens = values(Column::Conductivity)?.filter(|_| !has_loss);
     let sample = |(row, frequency): (usize, f64)| MediumSample {
         hertz: frequency * hertz,

@@ -23,7 +23,6 @@ use crate::job::limits;
 use crate::job::syntax::{Angle, Auto, Conductivity, Impedance, Length, OneOrMore};
 use crate::job::tables::context::{Context, file_unit, within};
 use crate::job::tables::names::name_all;
-use crate::physics::SPEED_OF_LIGHT;
 use crate::problem::{Fill, Finish, Geometry, Part, Shape};
 use crate::text::choice;
 use board::FeedTable;
@@ -175,9 +174,10 @@ impl PartTable {
         };
         let printed = board.map_or(Vec::new(), |board| board.metal());
         let fill = self.fill(key, printed, context)?;
-        let highest = SPEED_OF_LIGHT / context.shortest_wavelength;
         let medium = fill.as_ref().and_then(|fill| fill.region.checked_sub(1));
-        let index = medium.map_or(1.0, |medium| context.media[medium].at(highest).mesh_index());
+        let index = medium.map_or(1.0, |medium| {
+            context.media[medium].greatest_index(&context.frequencies, |own, _| own.mesh_index())
+        });
         let part = |copy: &Host| Part {
             name: copy.name.clone(),
             geometry: geometry.clone(),
@@ -186,6 +186,7 @@ impl PartTable {
             faces: Vec::new(),
             index,
             density: 1.0,
+            bisection: 1.0,
             // The polarisation along a sheet's normal is held at zero on its rim.
             rows: u8::from(self.sheet.is_some() && self.repair != Some(false)),
             is_smoothed: false,
