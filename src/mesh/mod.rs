@@ -6,9 +6,9 @@
 //!    or `shapes` (built-in bodies).
 //! 2. `parts` places them, and welds them into one triangle soup.
 //! 3. `repair` joins surfaces that touch or cross, closes cracks, and remeshes where it must.
-//! 4. `regions` finds the medium on each side of each triangle.
+//! 4. `parts::layers` builds thick layers, and `regions` finds the medium on each side of each triangle.
 //! 5. `wires` joins the wires to each other and to the surface. `repair::refinement` makes the
-//!    triangles small at their feet, and in narrow gaps.
+//!    triangles small at their feet, in narrow gaps and along singular edges.
 //! 6. `topology` finds the edges and the closed surfaces, and turns the normals outward.
 //! 7. `checks` warns of the defects that remain. Then the wires are cut into segments.
 //!

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use crate::mesh::geometry::{Bounds, BoxTree, triangle, undirected};
+use crate::mesh::geometry::{Bounds, BoxTree, sides, triangle, undirected};
 use crate::mesh::repair::surface::{Face, Surface};
 use crate::mesh::topology::{Side, TriangleSoup};
 use crate::numerics::{Vec3, nearest};
@@ -82,7 +82,9 @@ impl Overlaps {
             if median <= SAME_SURFACE * sagitta + contact {
                 let is_doubtful =
                     gaps.len() < FEWEST_SAMPLES || sagitta < contact || !is_mostly_near;
-                if is_doubtful && !own.is_delicate {
+                // Near a sharp edge, the two faces of one body look like that too.
+                let is_one_part = surface.label(&faces[0]).part == surface.label(&faces[1]).part;
+                if (is_doubtful && !own.is_delicate) || (is_one_part && overlaps.meet(key, soup)) {
                     continue;
                 }
                 let width = width.min(1.5 * sagitta);
@@ -96,6 +98,14 @@ impl Overlaps {
             }
         }
         overlaps
+    }
+
+    /// Whether two patches have an edge in common.
+    fn meet(&self, patches: [u32; 2], soup: &TriangleSoup) -> bool {
+        let own = (0..soup.triangles.len()).filter(|&t| patches.contains(&self.patch_of[t]));
+        let mut first = FxHashMap::default();
+        own.flat_map(|t| sides(soup.triangles[t]).map(|ends| (undirected(ends), self.patch_of[t])))
+            .any(|(edge, patch)| *first.entry(edge).or_insert(patch) != patch)
     }
 
     /// Before any search, all faces count as one patch.

@@ -68,6 +68,31 @@ fn a_thin_layer_keeps_its_volume() {
 }
 
 #[test]
+fn the_faces_of_a_sharp_curved_body_stay_apart() {
+    let face = |side: f64| {
+        crate::mesh::tests::quadrilateral_grid(10, |u, v| {
+            let bulge = (0.5 * TAU * u).sin() * (0.5 * TAU * v).sin();
+            Vec3::new(u, v, 3e-4 * side * bulge + 0.3 * u * u + 0.2 * v * v) / 6.0
+        })
+    };
+    let mut wing = face(1.0);
+    wing.append(face(-1.0));
+    // Two of its cells have a triangle with all corners on the rim, which both faces would share.
+    let is_on_rim = |at: Vec3| at.x.min(at.y) < 1e-9 || at.x.max(at.y) > 1.0 / 6.0 - 1e-9;
+    for &[first, second] in &wing.quadrilaterals.clone() {
+        let halves = [first, second].map(|half| wing.triangles[half as usize]);
+        if halves.iter().any(|own| own.iter().all(|&at| is_on_rim(wing.vertices[at as usize]))) {
+            let [[a, b, c], [.., d]] = halves;
+            (wing.triangles[first as usize], wing.triangles[second as usize]) =
+                ([a, b, d], [b, c, d]);
+        }
+    }
+    let mesh =
+        meshed("[[medium]]\nname = 'a'\npermittivity = 3\n[[part]]\nMODEL\nfill = 'a'", &wing);
+    assert!(mesh.edges().all_sides().all(|sides| sides.len() == 2) && mesh.volumes()[1] > 0.0);
+}
+
+#[test]
 fn contact_with_the_ground_stays() {
     let job = "[[part]]\nMODEL\nedge = 0.05\n[ground]";
     assert_near(length_in_plane(&meshed(job, &flare(0.002, 0.2)), 2), 0.002, 1e-9);

@@ -110,14 +110,6 @@ fn parse(text: &str) -> Result<(Vec<MediumSample>, Option<String>), String> {
         headings = headings.into_iter().coalesce(join).collect();
     }
     let columns = Vec::from_iter(headings.iter().map(|heading| column(heading)));
-    let unknown =
-        headings.iter().zip(&columns).find(|(heading, own)| own.is_none() && !heading.is_empty());
-    if let Some((heading, _)) = unknown {
-        return Err(format!(
-            "line {line}: the column {:?} is not understood; name them {EXAMPLE}",
-            clip(heading)
-        ));
-    }
     if !columns.iter().flatten().all_unique() {
         return Err(format!("line {line}: two columns have the same meaning; name them {EXAMPLE}"));
     }
@@ -129,6 +121,16 @@ fn parse(text: &str) -> Result<(Vec<MediumSample>, Option<String>), String> {
         Vec::from_iter(table::rows(&body, delimiter, line + 1).take(limits::FREQUENCIES + 1));
     if rows.is_empty() || rows.len() > limits::FREQUENCIES {
         return Err(format!("it must have from 1 to {} rows", limits::FREQUENCIES));
+    }
+    // A column of remarks does no harm, but one of numbers may be a property that would be missed.
+    let has_numbers = |at: usize| {
+        rows.iter().any(|row| row.cells.get(at).is_some_and(|cell| number(cell).is_some()))
+    };
+    if let Some(at) = (0..columns.len()).find(|&at| columns[at].is_none() && has_numbers(at)) {
+        return Err(format!(
+            "line {line}: the column {:?} is not understood; name them {EXAMPLE}",
+            clip(&headings[at])
+        ));
     }
     let values =
         |wanted: Column| place(wanted).map(|at| numbers(&rows, at, &headings[at])).transpose();
@@ -211,6 +213,7 @@ mod tests {
         for text in [
             "Sample 7\nthickness, 1.5 mm\n\nfrequency(Hz), e', e'', u', u''\n1e9, 17, .5, 3.5, 1.5\n2e9, 16, .25, 2, 2",
             "f [MHz];μ′;μ″;ε′;ε″;\n1000;3,5;1,5;17;0,5;\n2000;2;2;16;0,25;\n;;;;;",
+            "f_GHz,e',e'',u',u'',Remarks\n1,17,0.5,3.5,1.5,as cured\n2,16,0.25,2,2,",
             "# Freq (GHz) Re(eps) Im(eps) Re(mu) Im(mu)\n1 17 0.5 3.5 1.5\n2 16 0.25 2 2",
             "GHz\te'\te\"\tu'\tu\"\n1\t17\t0.5\t3.5\t1.5\n2\t16\t0.25\t2\t2",
             "\"f, GHz\",\"e'\",\"e\"\"\",\"u'\",\"u\"\"\"\n\"1\",17,0.5,3.5,1.5\n2,16,0.25,2,2",
