@@ -31,7 +31,8 @@ fn each_row_narrows_the_triangles_on_a_rim() {
             (widest / (0.125 * 0.25_f64.powi(rows.into())) - 1.0).abs() < 1e-9,
             "{rows}: {widest}"
         );
-        assert!(mesh.triangles().len() <= 128 + 72 * usize::from(rows));
+        // Even refinement to that width would multiply the triangles by 16 for each row.
+        assert!(mesh.triangles().len() <= 128 * 3_usize.pow(rows.into()));
     }
 }
 

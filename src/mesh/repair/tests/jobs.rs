@@ -70,7 +70,8 @@ fn a_thin_layer_keeps_its_volume() {
 #[test]
 fn the_faces_of_a_sharp_curved_body_stay_apart() {
     let face = |side: f64| {
-        crate::mesh::tests::quadrilateral_grid(10, |u, v| {
+        crate::mesh::tests::quadrilateral_grid(10, |column, row| {
+            let (u, v) = (0.1 * column, 0.1 * row);
             let bulge = (0.5 * TAU * u).sin() * (0.5 * TAU * v).sin();
             Vec3::new(u, v, 3e-4 * side * bulge + 0.3 * u * u + 0.2 * v * v) / 6.0
         })
